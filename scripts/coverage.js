@@ -1,12 +1,12 @@
 // How often mean ± 1.96 standard errors holds the true value of the double well, over many seeds. Every seed plans
 // afresh, as a user's run does. It fails if a case falls outside 93 to 97%.
 // Usage: npm run coverage -- [SEEDS]
-import { conclude } from '../dist/engine/conclude.js';
 import { loadScenario } from '../dist/index.js';
-import { sampleOn } from '../dist/run/findings.js';
-import { createPool } from '../dist/pool/pool.js';
-import { buildModel } from '../dist/scenario/model.js';
+import { createPool } from '../dist/node/pool/pool.js';
+import { buildModel } from '../dist/scenario/build/model.js';
 import { withOverrides } from '../dist/scenario/overrides.js';
+import { sampleOn } from '../dist/schedule/sample.js';
+import { conclude } from '../dist/solvers/rows.js';
 import { trueEscape } from './reference.js';
 
 const seeds = Number(process.argv[2] ?? 600);

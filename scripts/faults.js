@@ -7,8 +7,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { createStream } from '../dist/random/stream.js';
-import { Uniforms } from '../dist/random/uniforms.js';
+import { createStream } from '../dist/math/random/stream.js';
+import { Uniforms } from '../dist/math/random/uniforms.js';
 
 const [kills = 50, seed = 1] = process.argv.slice(2).map(Number);
 const random = new Uniforms(createStream([seed, 'faults']));

@@ -3,9 +3,9 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { openSolution, run, solve } from '../dist/index.js';
-import { formatVersion } from '../dist/store/envelope.js';
+import { formatVersion } from '../dist/node/store/envelope.js';
 
-const folder = fileURLToPath(new URL(`../test/store/fixtures/v${formatVersion}/`, import.meta.url));
+const folder = fileURLToPath(new URL(`../test/node/store/fixtures/v${formatVersion}/`, import.meta.url));
 if (existsSync(folder)) throw new Error(`${folder} exists. The fixtures of a released format must never change.`);
 mkdirSync(folder, { recursive: true });
 

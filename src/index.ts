@@ -1,28 +1,28 @@
-import type { ServeOptions } from './queue/options.js';
-import type { Result } from './result/result.js';
-import type { Derivation, DeriveOptions } from './run/derive.js';
-import type { MergeOptions } from './run/options.js';
-import type { Solution } from './run/solution.js';
-import type { TrajectoryChunk, TrajectoryOptions } from './run/trajectories.js';
-import type { VarianceOptions } from './run/variance.js';
+import type { Result } from './model/result.js';
+import type { Derivation, DeriveOptions } from './node/api/derive.js';
+import type { MergeOptions } from './node/api/options.js';
+import type { Solution } from './node/api/solution.js';
+import type { TrajectoryChunk, TrajectoryOptions } from './node/api/trajectories.js';
+import type { VarianceOptions } from './node/api/variance.js';
+import type { ServeOptions } from './node/queue/serve.js';
 import type { Scenario } from './scenario/scenario.js';
-import type { VarianceStudy } from './variance/study.js';
+import type { VarianceStudy } from './studies/variance/study.js';
 
 export { InputError, UnreliableError } from './errors.js';
 export type { Settings } from './model/settings.js';
-export type { BasisChoice, Choices, Result, Row, Shard, Verdict } from './result/result.js';
+export type { BasisChoice, Choices, Result, Row, Shard, Verdict } from './model/result.js';
 export type { ServeOptions };
-export type { MergeOptions, RunOptions, SolveOptions } from './run/options.js';
+export type { MergeOptions, RunOptions, SolveOptions } from './node/api/options.js';
 export type { Derivation, DeriveOptions };
-export type { Progress } from './run/progress.js';
-export { run } from './run/run.js';
-export type { Solution } from './run/solution.js';
-export { solve } from './run/solve.js';
+export type { Progress } from './schedule/progress.js';
+export { run } from './node/api/run.js';
+export type { Solution } from './node/api/solution.js';
+export { solve } from './node/api/solve.js';
 export type { TrajectoryChunk, TrajectoryOptions };
 export { loadScenario, parseScenario, type ParseOptions, type ScenarioFormat } from './scenario/load.js';
 export type { Grid, Overrides } from './scenario/overrides.js';
 export type { Scenario } from './scenario/scenario.js';
-export type { StudyAdvice, StudyRow, StudySeries } from './variance/study.js';
+export type { StudyAdvice, StudyRow, StudySeries } from './studies/variance/study.js';
 export type { VarianceOptions, VarianceStudy };
 
 // What follows loads on first use, since it needs libraries that `run` and `solve` start faster without.
@@ -32,22 +32,22 @@ export type { VarianceOptions, VarianceStudy };
  * target error, it draws the rest here.
  */
 export async function merge(paths: readonly string[], options: MergeOptions = {}): Promise<Result> {
-  return (await import('./run/merge.js')).mergeParts(paths, options);
+  return (await import('./node/api/merge.js')).mergeParts(paths, options);
 }
 
 /** The dual reaction network of a Langevin problem, in the bases that `run` would choose. */
 export async function derive(scenario: Scenario, options: DeriveOptions = {}): Promise<Derivation> {
-  return (await import('./run/derive.js')).deriveScenario(scenario, options);
+  return (await import('./node/api/derive.js')).deriveScenario(scenario, options);
 }
 
 /** Compares the estimators across horizons, boxes and sample sizes, and says which settings to use. */
 export async function variance(scenario: Scenario, options: VarianceOptions = {}): Promise<VarianceStudy> {
-  return (await import('./run/variance.js')).studyVariance(scenario, options);
+  return (await import('./node/api/variance.js')).studyVariance(scenario, options);
 }
 
 /** Opens a file that `save` wrote. */
 export async function openSolution(path: string): Promise<Solution> {
-  return (await import('./run/solution.js')).readSolution(path);
+  return (await import('./node/api/solution.js')).readSolution(path);
 }
 
 /**
@@ -58,15 +58,15 @@ export async function* trajectories(
   scenario: Scenario,
   options: TrajectoryOptions = {},
 ): AsyncGenerator<TrajectoryChunk> {
-  yield* (await import('./run/trajectories.js')).streamTrajectories(scenario, options);
+  yield* (await import('./node/api/trajectories.js')).streamTrajectories(scenario, options);
 }
 
 /** The WebAssembly text that the `simd` method compiles for an ordinary network. */
 export async function printKernel(scenario: Scenario): Promise<string> {
-  return (await import('./run/kernel-text.js')).kernelText(scenario);
+  return (await import('./node/api/derive.js')).kernelText(scenario);
 }
 
 /** Draws batches for the runs that use this `redis://` URL as their `queue`, until the signal aborts. */
 export async function serveQueue(url: string, options: ServeOptions = {}): Promise<void> {
-  return (await import('./queue/serve.js')).serve(url, options);
+  return (await import('./node/queue/serve.js')).serve(url, options);
 }

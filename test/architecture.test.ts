@@ -40,7 +40,7 @@ test('imports form no cycle, of files or of folders', () => {
 });
 
 test('the numerical folders do no I/O', () => {
-  const numerical = /^(direct|dual|engine|estimate|expression|master|model|network|random|signed|ssa)\W/;
+  const numerical = /^(math|model|solvers)\W/;
   const modules = files.filter((file) => numerical.test(file)).flatMap(specifiersOf);
   expect(new Set(modules.filter((name) => name.startsWith('node:')))).toEqual(new Set(['node:crypto']));
 });

@@ -1,8 +1,8 @@
 import { expect } from '@jest/globals';
-import { signedFor } from '../src/engine/signed/duals.js';
+import { buildModel } from '../src/scenario/build/model.js';
 import { loadScenario } from '../src/scenario/load.js';
-import { buildModel } from '../src/scenario/model.js';
 import { withOverrides } from '../src/scenario/overrides.js';
+import { signedFor } from '../src/solvers/signed/candidate-duals.js';
 
 export { trueEscape } from '../scripts/reference.js';
 

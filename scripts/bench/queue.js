@@ -4,9 +4,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { Redis } from 'ioredis';
-import { openQueue } from '../../dist/queue/coordinator.js';
-import { jobOf } from '../../dist/work/job.js';
-import { createPool } from '../../dist/pool/pool.js';
+import { createPool } from '../../dist/node/pool/pool.js';
+import { openQueue } from '../../dist/node/queue/coordinator.js';
+import { jobOf } from '../../dist/schedule/job.js';
 import { startRedis } from '../redis.js';
 
 const jobs = Number(process.argv[2] ?? 3000);

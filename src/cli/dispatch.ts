@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { engineVersion } from '../work/version.js';
+import { engineVersion } from '../node/package.js';
 import { suggest } from '../suggest.js';
 import type { Command } from './command.js';
 import { exitCodes, type ExitCode } from './exit.js';

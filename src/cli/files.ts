@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../errors.js';
-import { onFile, probe, realPath, writeAtomically } from '../store/disk.js';
+import { onFile, probe, realPath, writeAtomically } from '../node/store/disk.js';
 
 /** Makes sure that a file can be written, and returns what writes it: whole, or not at all. */
 export function claimFile(file: string): (text: string) => void {

@@ -1,6 +1,6 @@
 import type { Argv } from 'yargs';
 import { flagName, type Command } from './command.js';
-import { yargs } from './yargs.js';
+import { yargs } from './parse.js';
 
 const firstSteps = [
   ['examples double-well', 'Copy an example into this folder'],

@@ -1,6 +1,5 @@
 import { InputError } from '../errors.js';
-import { ansiColour, noColour, type Paint } from '../report/paint.js';
-import { printableLines } from '../report/text.js';
+import { ansiColour, noColour, printableLines, type Paint } from '../report/text.js';
 
 const chunkLength = 1 << 16;
 

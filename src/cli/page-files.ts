@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
+import { onFile, probe } from '../node/store/disk.js';
 import { figuresOf, printPage, type Page } from '../report/page.js';
 import { counted } from '../report/text.js';
-import { onFile, probe } from '../store/disk.js';
 import { claimFile } from './files.js';
 import { tell } from './output.js';
 

@@ -1,7 +1,8 @@
+import { createRequire } from 'node:module';
+import type { Argv } from 'yargs';
 import { InputError } from '../errors.js';
 import { suggest } from '../suggest.js';
 import { flagName, type Command, type Flag, type Invocation } from './command.js';
-import { yargs } from './yargs.js';
 
 /** Reads a command's arguments. Anything that it does not take is refused. */
 export function parseArguments(name: string, command: Command, args: readonly string[]): Omit<Invocation, 'args'> {
@@ -47,4 +48,27 @@ function readFlag(name: string, { isSwitch, read }: Flag, values: readonly unkno
   } catch (error) {
     throw error instanceof InputError ? new InputError(`--${name}: ${error.message}`) : error;
   }
+}
+
+// The CommonJS build is one file, so it loads sooner, and it alone wraps help between words.
+const create = createRequire(import.meta.url)('yargs/yargs') as () => Argv;
+
+/** A parser that hands over every value as the text that was typed, and never prints or exits. */
+export function yargs(): Argv {
+  return create()
+    .scriptName('dual-ssa')
+    .locale('en')
+    .help(false)
+    .version(false)
+    .exitProcess(false)
+    .parserConfiguration({
+      'camel-case-expansion': false,
+      'dot-notation': false,
+      'nargs-eats-options': true,
+      'parse-numbers': false,
+      'parse-positional-numbers': false,
+      'populate--': true,
+      'short-option-groups': false,
+      'unknown-options-as-args': true,
+    });
 }

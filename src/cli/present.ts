@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
+import type { Result } from '../model/result.js';
 import { duration } from '../report/numbers.js';
-import type { Result } from '../result/result.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Given, Invocation } from './command.js';
 import { exitCodeOfError, exitCodes, type ExitCode } from './exit.js';

@@ -1,16 +1,25 @@
 import { basename } from 'node:path';
 import type { Problem } from '../model/problem.js';
+import type { BasisChoice, Result } from '../model/result.js';
+import { deriveScenario } from '../node/api/derive.js';
+import { engineVersion } from '../node/package.js';
 import { derivationBlocks } from '../report/derivation.js';
 import type { Block, Page } from '../report/page.js';
 import { resultSections } from '../report/result-page.js';
 import { describeSettings, describeValues, describeVerdict } from '../report/summary.js';
-import type { BasisChoice, Result } from '../result/result.js';
-import { deriveScenario } from '../run/derive.js';
-import { engineVersion } from '../work/version.js';
-import { buildModel } from '../scenario/model.js';
+import { buildModel } from '../scenario/build/model.js';
 import { printScenario } from '../scenario/print.js';
 import type { Scenario } from '../scenario/scenario.js';
-import { commandLine } from './command-line.js';
+
+/** The command as a POSIX shell would take it. The queue's address, which may hold a password, is left out. */
+export function commandLine(args: readonly string[]): string {
+  const kept = args.filter((arg, i) => !/^--?queue(=|$)/.test(arg) && !/^--?queue$/.test(args[i - 1] ?? ''));
+  return ['dual-ssa', ...kept.map(quoted)].join(' ');
+}
+
+function quoted(arg: string): string {
+  return /^[\p{L}\p{N}_.,:=/+@%-]+$/u.test(arg) ? arg : `'${arg.replaceAll("'", String.raw`'\''`)}'`;
+}
 
 /** A scenario of more characters than this would swamp the page. */
 const longestScenario = 50_000;

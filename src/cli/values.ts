@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
+import type { Shard } from '../model/result.js';
 import type { PerVariable } from '../model/settings.js';
-import type { Shard } from '../result/result.js';
 import type { Grid } from '../scenario/overrides.js';
 import { suggest } from '../suggest.js';
 

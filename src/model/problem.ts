@@ -1,6 +1,6 @@
 import type { KeyPath } from '../errors.js';
-import type { Expression } from '../expression/expression.js';
-import type { Network, Term, Weighting } from '../network/network.js';
+import type { Expression } from '../math/expression/expression.js';
+import type { Network, Term, Weighting } from './network.js';
 import type { BasisName, Settings, StudyAxes } from './settings.js';
 
 /** A scenario with its names resolved and its input checked: one problem for each point of the sweep. */

@@ -1,5 +1,5 @@
-import type { Result } from '../result/result.js';
-import type { TrajectoryChunk } from '../run/trajectories.js';
+import type { Result } from '../model/result.js';
+import type { TrajectoryChunk } from '../node/api/trajectories.js';
 import { printable } from './text.js';
 
 type Field = string | number | undefined;

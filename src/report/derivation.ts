@@ -1,9 +1,8 @@
-import type { Derivation } from '../run/derive.js';
+import type { Derivation } from '../node/api/derive.js';
 import type { Block } from './page.js';
-import type { Paint } from './paint.js';
 import { column, type Table } from './table.js';
 import { printTable } from './terminal.js';
-import { counted, printable } from './text.js';
+import { counted, printable, type Paint } from './text.js';
 
 /** A page shows no more species or reactions than these. */
 const mostListed = 400;

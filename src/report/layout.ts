@@ -1,4 +1,4 @@
-import type { Result, Row } from '../result/result.js';
+import type { Result, Row } from '../model/result.js';
 import { short } from './numbers.js';
 import { listed } from './text.js';
 

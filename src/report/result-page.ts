@@ -1,4 +1,4 @@
-import type { Result } from '../result/result.js';
+import type { Result } from '../model/result.js';
 import { groupRows, layoutOf } from './layout.js';
 import type { Block, Figure, Section } from './page.js';
 import { courseFigure } from './plots/course.js';

@@ -1,7 +1,6 @@
-import type { Row } from '../result/result.js';
-import { gapOf } from './gap.js';
+import type { Row } from '../model/result.js';
 import { groupRows, type Axis, type Layout } from './layout.js';
-import { errorBar, isNegligible, magnitude, short, toError } from './numbers.js';
+import { gapOf, errorBar, isNegligible, magnitude, short, toError } from './numbers.js';
 import { column, type Column, type Table } from './table.js';
 import { listed, spaced } from './text.js';
 

@@ -1,6 +1,5 @@
-import type { BasisChoice, Choices, Result } from '../result/result.js';
-import { checkName, gapOf } from './gap.js';
-import { short } from './numbers.js';
+import type { BasisChoice, Choices, Result } from '../model/result.js';
+import { checkName, gapOf, short } from './numbers.js';
 import { counted, listed } from './text.js';
 
 /** The verdict in one line: a word, then the evidence or the reason. */

@@ -1,10 +1,9 @@
-import type { Result } from '../result/result.js';
+import type { Result } from '../model/result.js';
 import { layoutOf } from './layout.js';
-import type { Paint, Style } from './paint.js';
 import { excerpt, tableNotes, resultTable } from './result-table.js';
 import { describeSettings, describeVerdict } from './summary.js';
 import { tableLines, type Table } from './table.js';
-import { counted, printable } from './text.js';
+import { counted, printable, type Paint, type Style } from './text.js';
 
 /** A result of up to this many rows prints whole. A longer one is cut to about a screen. */
 const wholeRows = 60;

@@ -1,3 +1,11 @@
+const codes = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 } as const;
+
+export type Style = keyof typeof codes;
+export type Paint = (style: Style, text: string) => string;
+
+export const noColour: Paint = (_, text) => text;
+export const ansiColour: Paint = (style, text) => `\x1b[${codes[style]}m${text}\x1b[0m`;
+
 /** A user's text made fit to show: control characters, which can drive a terminal or break XML, become `�`. */
 export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu, '\ufffd');

@@ -1,7 +1,7 @@
 import { InputError, type KeyPath } from '../errors.js';
-import type { Expression } from '../expression/expression.js';
-import { printExpression } from '../expression/print.js';
 import { limits } from '../limits.js';
+import type { Expression } from '../math/expression/expression.js';
+import { printExpression } from '../math/expression/print.js';
 import type { Json, Scenario } from './scenario.js';
 
 /** Refuses the file, blaming one of its lines. */

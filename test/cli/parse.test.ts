@@ -1,11 +1,11 @@
-import { expect, test } from '@jest/globals';
 import { readFileSync } from 'node:fs';
-import { commandLine } from '../../src/cli/command-line.js';
+import { expect, test } from '@jest/globals';
 import { flagName } from '../../src/cli/command.js';
 import { overrideFlags, resultFlags, settingFlags, workFlags } from '../../src/cli/flags.js';
 import { fileNames } from '../../src/cli/page-files.js';
 import { parseArguments } from '../../src/cli/parse.js';
 import { createForecast } from '../../src/cli/progress.js';
+import { commandLine } from '../../src/cli/report.js';
 
 const flags = { ...overrideFlags, ...settingFlags, ...resultFlags, ...workFlags };
 const parse = (line) => parseArguments('run', { operands: ['FILE'], flags }, line.split(' '));

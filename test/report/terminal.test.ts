@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
-import { noColour } from '../../src/report/paint.js';
 import { printResult } from '../../src/report/terminal.js';
+import { noColour } from '../../src/report/text.js';
 import { awkwardName, range, resultOf, rowOf } from './results.js';
 
 const print = (result, all) => printResult(result, { all, paint: noColour });

@@ -1,6 +1,6 @@
 import { expect } from '@jest/globals';
 import fc from 'fast-check';
-import { buildModel } from '../../src/scenario/model.js';
+import { buildModel } from '../../src/scenario/build/model.js';
 import { withOverrides } from '../../src/scenario/overrides.js';
 
 const oddities = ['', '-1', '0', '0.5', '1e999', 'NaN', 'constructor', '__proto__', 'time', '(', '<', '&', '\n', 'é'];

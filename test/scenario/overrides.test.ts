@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
+import { buildModel } from '../../src/scenario/build/model.js';
 import { parseScenario } from '../../src/scenario/load.js';
-import { buildModel } from '../../src/scenario/model.js';
 import { withOverrides } from '../../src/scenario/overrides.js';
 import { modelOf, pointsIn, problemOf, refusalOf } from './read.js';
 

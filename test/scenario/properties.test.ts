@@ -1,10 +1,10 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { createEvaluator } from '../../src/expression/evaluator.js';
-import { networkSlots, propensityOf } from '../../src/network/network.js';
+import { createEvaluator } from '../../src/math/expression/evaluator.js';
+import { networkSlots, propensityOf } from '../../src/model/network.js';
+import { buildModel } from '../../src/scenario/build/model.js';
 import { keys } from '../../src/scenario/keys.js';
 import { parseScenario } from '../../src/scenario/load.js';
-import { buildModel } from '../../src/scenario/model.js';
 import { printScenario } from '../../src/scenario/print.js';
 import { decode } from '../../src/scenario/text/decode.js';
 import { readJson } from '../../src/scenario/text/json.js';

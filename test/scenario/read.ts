@@ -1,7 +1,7 @@
-import { createEvaluator } from '../../src/expression/evaluator.js';
-import { networkSlots, propensityOf } from '../../src/network/network.js';
+import { createEvaluator } from '../../src/math/expression/evaluator.js';
+import { networkSlots, propensityOf } from '../../src/model/network.js';
+import { buildModel } from '../../src/scenario/build/model.js';
 import { parseScenario } from '../../src/scenario/load.js';
-import { buildModel } from '../../src/scenario/model.js';
 import { withOverrides } from '../../src/scenario/overrides.js';
 
 export async function modelOf(text, overrides = {}) {

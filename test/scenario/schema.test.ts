@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import Ajv from 'ajv';
 import { basisNames, checks, estimators, methods } from '../../src/model/settings.js';
+import { buildModel } from '../../src/scenario/build/model.js';
 import { keys } from '../../src/scenario/keys.js';
-import { buildModel } from '../../src/scenario/model.js';
 import { settingKeys } from '../../src/scenario/settings.js';
 import { sampleDocuments, small } from './documents.js';
 

@@ -1,6 +1,6 @@
+import { deriveScenario } from '../../node/api/derive.js';
 import { printDerivation } from '../../report/derivation.js';
 import { jsonLines } from '../../report/json.js';
-import { deriveScenario } from '../../run/derive.js';
 import { printScenario } from '../../scenario/print.js';
 import { defineCommand } from '../command.js';
 import { exitCodes } from '../exit.js';

@@ -1,4 +1,4 @@
-import { readSolution } from '../../run/solution.js';
+import { readSolution } from '../../node/api/solution.js';
 import { withOverrides } from '../../scenario/overrides.js';
 import { defineCommand } from '../command.js';
 import { overrideFlags, pick, resultFlags } from '../flags.js';

@@ -1,9 +1,9 @@
 import { constants, copyFile, readdir, readFile } from 'node:fs/promises';
 import { InputError } from '../../errors.js';
+import { packageFile } from '../../node/package.js';
 import { column } from '../../report/table.js';
 import { printTable } from '../../report/terminal.js';
 import { suggest } from '../../suggest.js';
-import { packageFile } from '../../work/package-file.js';
 import { defineCommand } from '../command.js';
 import { exitCodes } from '../exit.js';
 import { print, stdoutPaint, tell } from '../output.js';

@@ -1,10 +1,10 @@
-import { kernelText } from '../../run/kernel-text.js';
+import { kernelText } from '../../node/api/derive.js';
+import { printableLines } from '../../report/text.js';
 import { defineCommand } from '../command.js';
 import { exitCodes } from '../exit.js';
 import { overrideFlags, pick } from '../flags.js';
 import { print } from '../output.js';
 import { loadWithFlags } from '../scenario.js';
-import { printableLines } from '../../report/text.js';
 
 export const command = defineCommand({
   summary: 'Print the WebAssembly that a network compiles to',

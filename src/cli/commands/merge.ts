@@ -1,5 +1,5 @@
-import { mergeParts } from '../../run/merge.js';
-import { readSaved } from '../../store/read.js';
+import { mergeParts } from '../../node/api/merge.js';
+import { readSaved } from '../../node/store/read.js';
 import { defineCommand } from '../command.js';
 import { pick, resultFlags, workFlags } from '../flags.js';
 import { interruptible } from '../interrupt.js';

@@ -1,7 +1,7 @@
 import { cellCount } from '../../model/cells.js';
-import type { Result } from '../../result/result.js';
-import { runWhileReading } from '../../run/run.js';
-import { buildModel } from '../../scenario/model.js';
+import type { Result } from '../../model/result.js';
+import { runWhileReading } from '../../node/api/run.js';
+import { buildModel } from '../../scenario/build/model.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { defineCommand } from '../command.js';
 import { overrideFlags, resultFlags, settingFlags, workFlags } from '../flags.js';

@@ -1,4 +1,4 @@
-import { solve } from '../../run/solve.js';
+import { solve } from '../../node/api/solve.js';
 import { defineCommand } from '../command.js';
 import { overrideFlags, pick, resultFlags, settingFlags, workFlags } from '../flags.js';
 import { interruptible } from '../interrupt.js';

@@ -1,5 +1,5 @@
+import { streamTrajectories } from '../../node/api/trajectories.js';
 import { trajectoryCsv, trajectoryHeadings } from '../../report/csv.js';
-import { streamTrajectories } from '../../run/trajectories.js';
 import { loadScenario } from '../../scenario/load.js';
 import { defineCommand } from '../command.js';
 import { exitCodes } from '../exit.js';

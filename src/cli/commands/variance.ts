@@ -1,10 +1,10 @@
+import { studyVariance } from '../../node/api/variance.js';
 import { duration } from '../../report/numbers.js';
 import type { Page } from '../../report/page.js';
-import { studyVariance } from '../../run/variance.js';
 import { loadScenario } from '../../scenario/load.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { withStudyOverrides } from '../../scenario/study-axes.js';
-import type { VarianceStudy } from '../../variance/study.js';
+import type { VarianceStudy } from '../../studies/variance/study.js';
 import { defineCommand, type Given } from '../command.js';
 import { exitCodes, type ExitCode } from '../exit.js';
 import { refuseOverwrite } from '../files.js';

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { Row } from '../../result/result.js';
+import type { Row } from '../../model/result.js';
 import { short } from '../numbers.js';
 import type { Figure } from '../page.js';
 import { draw } from './draw.js';

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import type { Row } from '../../result/result.js';
-import { checkName } from '../gap.js';
+import type { Row } from '../../model/result.js';
+import { checkName } from '../numbers.js';
 import type { Figure } from '../page.js';
 import { draw, longestLabel } from './draw.js';
 import { horizontal, type Panel } from './panel.js';

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { Result, Row } from '../../result/result.js';
+import type { Result, Row } from '../../model/result.js';
 import { layoutOf } from '../layout.js';
 import type { Figure } from '../page.js';
 import { draw } from './draw.js';

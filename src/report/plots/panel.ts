@@ -1,4 +1,4 @@
-import type { Result, Row } from '../../result/result.js';
+import type { Result, Row } from '../../model/result.js';
 import { describePlace, groupRows, layoutOf, type Axis } from '../layout.js';
 import { spaced } from '../text.js';
 import { palette, type Drawing } from './draw.js';

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import { checkName, gapOf } from '../gap.js';
+import { checkName, gapOf } from '../numbers.js';
 import type { Figure } from '../page.js';
 import { draw } from './draw.js';
 import { horizontal, type Panel } from './panel.js';

@@ -1,4 +1,4 @@
-import type { StudyRow, VarianceStudy } from '../../variance/study.js';
+import type { StudyRow, VarianceStudy } from '../../studies/variance/study.js';
 import { csvHeadings, csvLine } from '../csv.js';
 
 type Reader = (row: StudyRow) => string | number | undefined;

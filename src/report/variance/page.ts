@@ -1,4 +1,4 @@
-import type { StudySeries, VarianceStudy } from '../../variance/study.js';
+import type { StudySeries, VarianceStudy } from '../../studies/variance/study.js';
 import type { Block, Figure, Section } from '../page.js';
 import { counterFigure, curvesOf, errorFigure, spreadFigure } from './plots.js';
 import { convergenceTable, sizeTable, spreadTable, weightTable, type Captioned } from './tables.js';

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
-import type { StudyRow, StudySeries } from '../../variance/study.js';
-import { sizeOf } from '../../variance/series.js';
+import { sizeOf } from '../../studies/variance/series.js';
+import type { StudyRow, StudySeries } from '../../studies/variance/study.js';
 import { short } from '../numbers.js';
 import type { Figure } from '../page.js';
 import { draw, palette, type Drawing } from '../plots/draw.js';

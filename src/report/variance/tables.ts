@@ -1,5 +1,5 @@
-import { sizeOf } from '../../variance/series.js';
-import type { Setup, Slope, StudyRow, StudySeries, VarianceStudy } from '../../variance/study.js';
+import { sizeOf } from '../../studies/variance/series.js';
+import type { Setup, Slope, StudyRow, StudySeries, VarianceStudy } from '../../studies/variance/study.js';
 import { errorBar, magnitude, short, toError } from '../numbers.js';
 import { column, type Column, type Table } from '../table.js';
 import { printBox, printPlace, printSeconds, printSize } from './words.js';

@@ -1,7 +1,6 @@
-import type { VarianceStudy } from '../../variance/study.js';
-import type { Paint } from '../paint.js';
+import type { VarianceStudy } from '../../studies/variance/study.js';
 import { printTable } from '../terminal.js';
-import { counted, printable, printableLines } from '../text.js';
+import { counted, printable, printableLines, type Paint } from '../text.js';
 import { convergenceTable, sizeTable, spreadTable, weightTable } from './tables.js';
 import { adviceLines, studyVerdict } from './words.js';
 

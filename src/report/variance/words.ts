@@ -1,5 +1,5 @@
 import type { Settings } from '../../model/settings.js';
-import type { PlainReach, Setup, StudyAdvice, VarianceStudy } from '../../variance/study.js';
+import type { PlainReach, Setup, StudyAdvice, VarianceStudy } from '../../studies/variance/study.js';
 import { duration, short } from '../numbers.js';
 import { counted, listed } from '../text.js';
 

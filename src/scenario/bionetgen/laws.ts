@@ -1,4 +1,4 @@
-import { call, constant, named, product, sum, type Expression } from '../../expression/expression.js';
+import { call, constant, named, product, sum, type Expression } from '../../math/expression/expression.js';
 
 /** For each reactant, its count less the copies of it that come earlier in the list: X, then X - 1. */
 export function fallingCounts(reactants: readonly string[]): Expression[] {

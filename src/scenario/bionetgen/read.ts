@@ -1,4 +1,4 @@
-import { call, constant, namesIn, product, type Expression } from '../../expression/expression.js';
+import { call, constant, namesIn, product, type Expression } from '../../math/expression/expression.js';
 import { assembleScenario, createFormulaWriter, failIn, type Entry, type Fail } from '../imported.js';
 import type { Scenario } from '../scenario.js';
 import { readBlocks, type BlockLine } from './blocks.js';

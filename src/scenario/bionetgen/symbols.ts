@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
-import { constant, named, product, substitute, sum, time, type Expression } from '../../expression/expression.js';
-import { parseExpression } from '../../expression/parse.js';
-import { namePattern } from '../../expression/tokenize.js';
+import { constant, named, product, substitute, sum, time, type Expression } from '../../math/expression/expression.js';
+import { parseExpression } from '../../math/expression/parse.js';
+import { namePattern } from '../../math/expression/tokenize.js';
 import { suggest } from '../../suggest.js';
 import { createInliner, createNamer, type Fail } from '../imported.js';
 import type { BlockLine, Blocks } from './blocks.js';

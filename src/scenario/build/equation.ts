@@ -1,7 +1,7 @@
-import type { Slots } from '../../expression/evaluator.js';
-import { namePattern } from '../../expression/tokenize.js';
 import { limits } from '../../limits.js';
-import type { Reaction, Term } from '../../network/network.js';
+import type { Slots } from '../../math/expression/evaluator.js';
+import { namePattern } from '../../math/expression/tokenize.js';
+import type { Reaction, Term } from '../../model/network.js';
 import { quote, readText, refuse, type Field } from '../field.js';
 import { notASpecies, type Names } from './names.js';
 

@@ -1,4 +1,4 @@
-import type { NetworkEvent } from '../../network/network.js';
+import type { NetworkEvent } from '../../model/network.js';
 import {
   expected,
   optional,

@@ -1,5 +1,5 @@
-import { constant, substitute, time, usesTime, type Expression } from '../../expression/expression.js';
-import { parseExpression } from '../../expression/parse.js';
+import { constant, substitute, time, usesTime, type Expression } from '../../math/expression/expression.js';
+import { parseExpression } from '../../math/expression/parse.js';
 import { expected, quote, refuse, type Field } from '../field.js';
 import { namesWithRole, suggestName, type Names, type Role } from './names.js';
 

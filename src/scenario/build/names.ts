@@ -1,5 +1,5 @@
-import type { Slots } from '../../expression/evaluator.js';
-import { namePattern, tokenize } from '../../expression/tokenize.js';
+import type { Slots } from '../../math/expression/evaluator.js';
+import { namePattern, tokenize } from '../../math/expression/tokenize.js';
 import { suggest } from '../../suggest.js';
 import { quote, refuse, type Field } from '../field.js';
 

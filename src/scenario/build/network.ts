@@ -1,9 +1,9 @@
-import type { Network } from '../../network/network.js';
+import type { Network } from '../../model/network.js';
 import { isGiven, refuse } from '../field.js';
 import type { ProblemReader } from './context.js';
 import { readEvents, readEventTargets } from './events.js';
-import { createInliner } from './followers.js';
 import { createFormulaReader, type Scope } from './formulas.js';
+import { createInliner } from './inline-parameters.js';
 import { readWhole } from './numbers.js';
 import { observableEntries } from './observables.js';
 import { createConstantCheck, readReactions } from './reactions.js';

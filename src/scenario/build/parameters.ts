@@ -1,4 +1,4 @@
-import { namesIn, type Expression } from '../../expression/expression.js';
+import { namesIn, type Expression } from '../../math/expression/expression.js';
 import { refuse, type Field } from '../field.js';
 import type { FormulaReader } from './formulas.js';
 

@@ -1,6 +1,6 @@
-import { slotsOf } from '../../expression/evaluator.js';
-import { namesIn, usesTime, type Expression } from '../../expression/expression.js';
-import type { RateLaw, Reaction } from '../../network/network.js';
+import { slotsOf } from '../../math/expression/evaluator.js';
+import { namesIn, usesTime, type Expression } from '../../math/expression/expression.js';
+import type { RateLaw, Reaction } from '../../model/network.js';
 import { isGiven, optional, readList, readRecord, readText, refuse, type Field } from '../field.js';
 import { keys } from '../keys.js';
 import { createEquationReader } from './equation.js';

@@ -1,8 +1,8 @@
-import { slotsOf } from '../../expression/evaluator.js';
-import { constant } from '../../expression/expression.js';
+import { slotsOf } from '../../math/expression/evaluator.js';
+import { constant } from '../../math/expression/expression.js';
+import { collectTerms } from '../../model/network.js';
 import type { Readout, SignedObservable } from '../../model/problem.js';
 import { basisNames } from '../../model/settings.js';
-import { collectTerms } from '../../network/equation.js';
 import {
   isMap,
   optional,

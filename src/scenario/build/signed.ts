@@ -1,4 +1,4 @@
-import { constant } from '../../expression/expression.js';
+import { constant } from '../../math/expression/expression.js';
 import type { SignedProblem } from '../../model/problem.js';
 import { isGiven, optional, readRecord, refuse } from '../field.js';
 import { keys } from '../keys.js';

@@ -1,5 +1,5 @@
-import type { Expression } from '../../expression/expression.js';
 import { limits } from '../../limits.js';
+import type { Expression } from '../../math/expression/expression.js';
 import { cellCount } from '../../model/cells.js';
 import type { Points, Problem } from '../../model/problem.js';
 import { refuse, type Field } from '../field.js';

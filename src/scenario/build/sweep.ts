@@ -1,6 +1,6 @@
-import { createEvaluator, slotsOf, type Evaluator } from '../../expression/evaluator.js';
-import { constant, namesIn, substitute, type Expression } from '../../expression/expression.js';
 import { limits } from '../../limits.js';
+import { createEvaluator, slotsOf, type Evaluator } from '../../math/expression/evaluator.js';
+import { constant, namesIn, substitute, type Expression } from '../../math/expression/expression.js';
 import { readEntries, refuse, type Field } from '../field.js';
 import type { Sections } from '../keys.js';
 import { createFormulaReader } from './formulas.js';

@@ -1,4 +1,4 @@
-import { namePattern } from '../../expression/tokenize.js';
+import { namePattern } from '../../math/expression/tokenize.js';
 import type { Fail } from '../imported.js';
 import { parseDouble, type Element } from './xml.js';
 

@@ -1,4 +1,4 @@
-import { namesIn, product, type Expression } from '../../expression/expression.js';
+import { namesIn, product, type Expression } from '../../math/expression/expression.js';
 import type { Entry, Fail } from '../imported.js';
 import type { Json } from '../scenario.js';
 import { assignable, assignmentsOf, type Declarations } from './declarations.js';

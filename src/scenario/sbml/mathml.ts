@@ -1,5 +1,5 @@
-import { call, constant, type Expression } from '../../expression/expression.js';
 import { limits } from '../../limits.js';
+import { call, constant, type Expression } from '../../math/expression/expression.js';
 import { suggest } from '../../suggest.js';
 import { tooLarge, type Fail } from '../imported.js';
 import { describe, mathOf } from './elements.js';

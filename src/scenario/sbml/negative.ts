@@ -1,4 +1,4 @@
-import { constant, substitute, type Expression } from '../../expression/expression.js';
+import { constant, substitute, type Expression } from '../../math/expression/expression.js';
 import type { Side } from './stoichiometry.js';
 
 type Sign = 'zero' | 'notNegative' | 'any';

@@ -1,5 +1,5 @@
-import { call, constant, product, sum, type Expression } from '../../expression/expression.js';
-import type { Operator } from '../../expression/operators.js';
+import { call, constant, product, sum, type Expression } from '../../math/expression/expression.js';
+import type { Operator } from '../../math/expression/operators.js';
 
 /** A MathML operator in terms of the formula language. `qualifier` is the degree of a root or the base of a logarithm. */
 export interface MathOperator {

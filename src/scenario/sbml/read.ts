@@ -1,4 +1,4 @@
-import { call, constant, namesIn } from '../../expression/expression.js';
+import { call, constant, namesIn } from '../../math/expression/expression.js';
 import { assembleScenario, createFormulaWriter, failIn, type Entry } from '../imported.js';
 import type { Scenario } from '../scenario.js';
 import { readDeclarations } from './declarations.js';

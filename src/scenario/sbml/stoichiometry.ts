@@ -1,4 +1,4 @@
-import { constant, product, substitute, type Expression } from '../../expression/expression.js';
+import { constant, product, substitute, type Expression } from '../../math/expression/expression.js';
 import { createFormulaWriter, createInliner, type Fail } from '../imported.js';
 import type { Declarations } from './declarations.js';
 import { describe, flagOf, itemsOf } from './elements.js';

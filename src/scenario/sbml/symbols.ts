@@ -1,4 +1,4 @@
-import { call, constant, named, product, time, type Expression } from '../../expression/expression.js';
+import { call, constant, named, product, time, type Expression } from '../../math/expression/expression.js';
 import { suggest } from '../../suggest.js';
 import { createInliner, createNamer, type Fail } from '../imported.js';
 import { indexById, type Declarations } from './declarations.js';

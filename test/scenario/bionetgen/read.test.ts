@@ -1,8 +1,8 @@
 import { expect, test } from '@jest/globals';
-import { createEvaluator } from '../../../src/expression/evaluator.js';
-import { networkSlots, propensityOf } from '../../../src/network/network.js';
+import { createEvaluator } from '../../../src/math/expression/evaluator.js';
+import { networkSlots, propensityOf } from '../../../src/model/network.js';
 import { readBioNetGen } from '../../../src/scenario/bionetgen/read.js';
-import { buildModel } from '../../../src/scenario/model.js';
+import { buildModel } from '../../../src/scenario/build/model.js';
 import { withOverrides } from '../../../src/scenario/overrides.js';
 import { expectModelOrRefusal } from '../mutations.js';
 

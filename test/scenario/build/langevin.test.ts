@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
-import { printExpression } from '../../../src/expression/print.js';
+import { printExpression } from '../../../src/math/expression/print.js';
 import { modelOf, pointsIn, problemOf, refusalOf } from '../read.js';
 
 const printed = ({ expression }) => printExpression(expression);

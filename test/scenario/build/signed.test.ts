@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { printExpression } from '../../../src/expression/print.js';
+import { printExpression } from '../../../src/math/expression/print.js';
 import { pointsIn, problemOf, refusalOf } from '../read.js';
 
 const dual = `

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { buildModel } from '../../../src/scenario/model.js';
+import { buildModel } from '../../../src/scenario/build/model.js';
 import { modelOf, problemOf, refusalOf } from '../read.js';
 
 describe('parameters', () => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
-import { networkEngine } from '../../../src/engine/network.js';
-import { solveNetwork } from '../../../src/engine/network-check.js';
 import { readSbml } from '../../../src/scenario/sbml/read.js';
+import { solveNetwork } from '../../../src/solvers/fsp/check.js';
+import { networkEngine } from '../../../src/solvers/ssa/solver.js';
 import {
   apply,
   event,

@@ -1,7 +1,7 @@
 // Short ways to write SBML, and to look at what is read from it.
-import { createEvaluator } from '../../../src/expression/evaluator.js';
-import { networkSlots } from '../../../src/network/network.js';
-import { buildModel } from '../../../src/scenario/model.js';
+import { createEvaluator } from '../../../src/math/expression/evaluator.js';
+import { networkSlots } from '../../../src/model/network.js';
+import { buildModel } from '../../../src/scenario/build/model.js';
 import { withOverrides } from '../../../src/scenario/overrides.js';
 import { readSbml } from '../../../src/scenario/sbml/read.js';
 

@@ -1,0 +1,82 @@
+import { InputError } from '../../errors.js';
+import { limits } from '../../limits.js';
+
+/** A coefficient times a product of symbols. Symbols are numbers, sorted, and repeated for a power. */
+export interface Monomial {
+  readonly coefficient: number;
+  readonly symbols: readonly number[];
+}
+
+/** Unlike monomials, none of them zero. */
+export type Polynomial = readonly Monomial[];
+
+export const constantPolynomial = (value: number): Polynomial =>
+  value === 0 ? [] : [{ coefficient: value, symbols: [] }];
+
+export const symbolPolynomial = (symbol: number): Polynomial => [{ coefficient: 1, symbols: [symbol] }];
+
+/**
+ * Adds up the terms that have the same key. A sum that cancels to rounding error is dropped, or it would become a
+ * reaction of rate 1e-17.
+ */
+export function collect<T extends { readonly coefficient: number }>(terms: Iterable<T>, key: (term: T) => string): T[] {
+  const sums = new Map<string, { term: T; sum: number; size: number }>();
+  for (const term of terms) {
+    const name = key(term);
+    const entry = sums.get(name) ?? { term, sum: 0, size: 0 };
+    entry.sum += term.coefficient;
+    entry.size += Math.abs(term.coefficient);
+    if (sums.set(name, entry).size > limits.polynomialTerms) throw tooManyTerms();
+  }
+  return [...sums.values()]
+    .filter(({ sum, size }) => !(Number.isFinite(sum) && Math.abs(sum) <= 4 * Number.EPSILON * size))
+    .map(({ term, sum }) => ({ ...term, coefficient: sum }));
+}
+
+/** Every product of a term of `a` and a term of `b`, not yet collected. */
+export function* pairwise<T>(a: readonly T[], b: readonly T[], times: (x: T, y: T) => T): Iterable<T> {
+  if (a.length * b.length > 25 * limits.polynomialTerms) throw tooManyTerms();
+  for (const x of a) for (const y of b) yield times(x, y);
+}
+
+function tooManyTerms(): InputError {
+  return new InputError(`multiplied out, this has more than ${limits.polynomialTerms} terms. Lower its degree.`);
+}
+
+const keyOf = ({ symbols }: Monomial): string => symbols.join();
+
+export const addPolynomials = (terms: readonly Polynomial[]): Polynomial => collect(terms.flat(), keyOf);
+
+export function multiplyPolynomials(a: Polynomial, b: Polynomial): Polynomial {
+  const products = pairwise(a, b, (x, y) => ({
+    coefficient: x.coefficient * y.coefficient,
+    symbols: [...x.symbols, ...y.symbols].sort((i, j) => i - j),
+  }));
+  return collect(products, keyOf);
+}
+
+export const scalePolynomial = (a: Polynomial, factor: number): Polynomial =>
+  multiplyPolynomials(a, constantPolynomial(factor));
+
+export function raisePolynomial(base: Polynomial, exponent: number): Polynomial {
+  return exponent === 0 ? constantPolynomial(1) : multiplyPolynomials(raisePolynomial(base, exponent - 1), base);
+}
+
+export function differentiate(polynomial: Polynomial, symbol: number): Polynomial {
+  return polynomial
+    .filter(({ symbols }) => symbols.includes(symbol))
+    .map(({ coefficient, symbols }) => ({
+      coefficient: coefficient * symbols.filter((other) => other === symbol).length,
+      symbols: symbols.toSpliced(symbols.indexOf(symbol), 1),
+    }));
+}
+
+export const degreeOf = (polynomial: Polynomial): number =>
+  polynomial.reduce((degree, { symbols }) => Math.max(degree, symbols.length), 0);
+
+/** The same text for equal polynomials, however they were written. */
+export const fingerprint = (polynomial: Polynomial): string =>
+  polynomial
+    .map((monomial) => `${keyOf(monomial)}*${monomial.coefficient.toPrecision(14)}`)
+    .sort()
+    .join(' ');

@@ -1,0 +1,73 @@
+import type { Cell } from './cells.js';
+import type { BasisName, Estimator, Method } from './settings.js';
+
+export type Verdict = 'agrees' | 'unchecked' | 'unreliable';
+
+export interface Row extends Cell {
+  readonly mean: number;
+  /** The sampling error of `mean`. Absent where nothing was sampled, or only one sample. */
+  readonly stderr?: number;
+  /** The standard deviation of one trajectory. Absent for the population estimator. */
+  readonly sd?: number;
+  /** RK4 on the same box. */
+  readonly reference?: number;
+  /** An estimate of the error that the box causes. */
+  readonly truncation?: number;
+  /** The probability that had left the box of an ordinary network's master equation by this time. */
+  readonly lostProbability?: number;
+  /** An estimate of the error that the time step of direct simulation causes. */
+  readonly bias?: number;
+  /** Direct simulation of the Langevin equation, where it was the cross-check. */
+  readonly direct?: { readonly mean: number; readonly stderr: number; readonly bias: number };
+  readonly quantiles?: readonly { readonly probability: number; readonly value: number }[];
+  /** Bin i holds the samples from `from + i · width` (included) to the next edge (excluded). */
+  readonly histogram?: { readonly from: number; readonly width: number; readonly counts: readonly number[] };
+}
+
+/** The polynomials in `(variable - centre) / scale` that one variable was expanded in. */
+export interface BasisChoice {
+  readonly variable: string;
+  readonly basis: BasisName;
+  readonly scale: number;
+  readonly centre: number;
+}
+
+/** The settings in force at one point of the sweep, whether given or chosen. */
+export interface Choices {
+  /** The swept parameters. */
+  readonly at: Readonly<Record<string, number>>;
+  readonly estimator?: Estimator;
+  readonly method?: Method;
+  readonly samples?: number;
+  readonly replicas?: number;
+  readonly walkers?: number;
+  readonly slices?: number;
+  readonly bases?: readonly BasisChoice[];
+  readonly cutoff?: readonly number[];
+  /** For each species, the ratio r by which the sampler multiplied rates per unit of change. */
+  readonly rescaling?: readonly number[];
+  readonly step?: number;
+}
+
+/** Part `index` of `count`, counted from 1. */
+export interface Shard {
+  readonly index: number;
+  readonly count: number;
+}
+
+/** The outcome of `run`, `solve`, `eval` or `merge`. Nothing in it depends on the clock or the number of workers. */
+export interface Result {
+  readonly verdict: Verdict;
+  /** Unless the verdict is `agrees`: the cause, and what to try. */
+  readonly reason?: string;
+  /** Set when the run was interrupted and these are the estimates so far. */
+  readonly partial?: true;
+  /** Set when these are the estimates of one part of a run. */
+  readonly shard?: Shard;
+  /** Reactions fired, pilots not counted. */
+  readonly events: number;
+  readonly seed?: number;
+  readonly choices: readonly Choices[];
+  /** Empty where the numbers would be noise. */
+  readonly rows: readonly Row[];
+}

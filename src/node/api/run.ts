@@ -1,0 +1,114 @@
+import { InputError } from '../../errors.js';
+import type { Result } from '../../model/result.js';
+import { withOverrides } from '../../scenario/overrides.js';
+import type { Scenario } from '../../scenario/scenario.js';
+import { follow } from '../../schedule/concurrency.js';
+import { progressOf } from '../../schedule/progress.js';
+import { resultOf, endingOf, keeping } from '../../schedule/result.js';
+import { extend } from '../../schedule/resume.js';
+import { sample, type Sampling } from '../../schedule/sample.js';
+import { checkShard } from '../../schedule/shard.js';
+import { noWork, type Work } from '../../schedule/state.js';
+import { createThrottle } from '../../schedule/throttle.js';
+import { openCheckpoint, type Checkpoint } from '../store/checkpoint.js';
+import { originOf } from '../store/content.js';
+import { claimOutput } from '../store/output.js';
+import { claim } from '../store/target.js';
+import type { RunOptions } from './options.js';
+import { withSession, type Session } from './session.js';
+
+/** Samples a scenario, and cross-checks the estimates where that can be done. */
+export function run(scenario: Scenario, options: RunOptions = {}): Promise<Result> {
+  return runWhileReading(() => scenario, options);
+}
+
+/** `run`, with the threads starting before the scenario has been read. */
+export async function runWhileReading(read: () => Scenario | Promise<Scenario>, options: RunOptions): Promise<Result> {
+  const { set, at, time, workers, signal, onProgress, onLog, save, checkpoint, shard, queue, ...settings } = options;
+  const scenario = async (): Promise<Scenario> => withOverrides(await read(), { set, at, time, settings });
+  if (shard) checkShard(shard);
+  if (shard && save === undefined) throw new InputError('--shard needs --save FILE, to keep the part for `merge`.');
+  const how = { signal, onProgress, onLog, save, checkpoint, shard, queue };
+  // Two threads always have work: the first batch, and the cross-check.
+  return withSession(scenario, { workers, threads: queue === undefined ? 2 : 1 }, (session) => runIn(session, how));
+}
+
+async function runIn(session: Session, options: RunOptions): Promise<Result> {
+  const { scenario, job, model, pool } = session;
+  const { signal, onProgress, onLog, shard } = options;
+  const origin = originOf(scenario, model);
+  const output = options.save === undefined ? undefined : claimOutput(options.save, origin, shard);
+  const target = options.checkpoint === undefined ? undefined : claim('checkpoint', options.checkpoint);
+  if (target && target.realPath === output?.realPath) {
+    throw new InputError('--save and --checkpoint need a file each.', { file: target.file });
+  }
+  const checkpoint = target && (await openCheckpoint(target, origin, model, shard));
+  const work = checkpoint?.work ?? noWork(model);
+  if (work.some(({ draws }) => draws.length > 0)) onLog?.(`Going on from ${target?.file}.`);
+
+  const stop = new AbortController();
+  const unfollow = signal && follow(signal, stop);
+  const fail = (error: unknown): void => stop.abort(error);
+  const report = (): void => onProgress?.(progressOf(work, shard));
+  const reporting = onProgress && createThrottle(100, report, fail);
+  const writing = checkpoint && createThrottle(1000, () => checkpoint.write(), fail);
+  const sampling: Sampling = {
+    job,
+    model,
+    executor: pool,
+    keep: output !== undefined || checkpoint !== undefined,
+    shard,
+    begin: checkpoint && extending(checkpoint, options),
+    onChange() {
+      reporting?.request();
+      writing?.request();
+    },
+  };
+
+  let unwritten = false;
+  const ending = await endingOf(sampleAnywhere(sampling, work, options, stop.signal), signal)
+    .finally(() => {
+      unfollow?.();
+      reporting?.cancel();
+      unwritten = writing?.cancel() ?? false;
+    })
+    .catch((error: unknown) => {
+      if (unwritten) checkpoint?.write();
+      throw error;
+    });
+  const { result, findings } = resultOf(model, work, ending, shard);
+  keeping(result, () => {
+    const pruned = ending === 'finished' && result.verdict !== 'unreliable' && checkpoint?.prune();
+    if (unwritten || pruned) checkpoint?.write();
+    if (ending === 'finished') output?.write(work, findings);
+    else if (output) onLog?.(`Nothing was saved to ${options.save}.`);
+  });
+  report();
+  return result;
+}
+
+async function sampleAnywhere(
+  sampling: Sampling,
+  work: readonly Work[],
+  { queue, onLog }: RunOptions,
+  signal: AbortSignal,
+): Promise<void> {
+  if (queue === undefined) return sample(sampling, work, signal);
+  const { openQueue } = await import('../queue/coordinator.js');
+  const executor = await openQueue(queue, sampling.executor, { signal, onLog });
+  await sample({ ...sampling, executor }, work, signal).finally(() => executor.close());
+}
+
+/** Starts each problem from the checkpoint's earlier work, and says once what becomes of that. */
+function extending({ earlier }: Checkpoint, { shard, onLog }: RunOptions): Sampling['begin'] {
+  const said = new Set<string>();
+  return (problem, plans) =>
+    plans.map((plan, planIndex) => {
+      const { draws, notice } = extend(plan, earlier, { problem, planIndex, shard });
+      if (planIndex === 0 && notice && !said.has(notice)) {
+        said.add(notice);
+        onLog?.(notice);
+      }
+      return draws;
+    });
+}

@@ -1,0 +1,86 @@
+import { InputError, UnreliableError } from '../../errors.js';
+import type { Problem } from '../../model/problem.js';
+import type { Result, Row } from '../../model/result.js';
+import { buildModel } from '../../scenario/build/model.js';
+import { withOverrides, type Overrides } from '../../scenario/overrides.js';
+import { locateError, type Scenario } from '../../scenario/scenario.js';
+import { combine } from '../../schedule/result.js';
+import { engineFor } from '../../solvers/registry.js';
+import type { Findings } from '../../solvers/solver.js';
+import { expectProblems, readSaved } from '../store/read.js';
+
+/** A saved solution. Reading it out samples nothing. */
+export interface Solution {
+  /** What was solved, with the overrides and settings of that run. */
+  readonly scenario: Scenario;
+  /** The result of the run that saved it. */
+  readonly result: Result;
+  /** The result with new grids for some names under `at`. Out of the solution's range, its verdict is `unreliable`. */
+  evaluate(at?: Overrides['at']): Result;
+  /**
+   * The rows at one point, which gives a number for every name under `at`. It parses nothing, and is meant for loops.
+   * It throws `UnreliableError` where `evaluate` would give that verdict.
+   */
+  at(point: Readonly<Record<string, number>>): readonly Row[];
+}
+
+export function readSolution(file: string): Solution {
+  const { scenario: document, findings, sampled } = readSaved('solution', file);
+  const scenario = { document, file };
+  const model = buildModel(scenario);
+  const { problems, settings } = model;
+  expectProblems(file, findings, problems.length);
+  const result = combine(model, findings, sampled);
+  let readers: ((problem: Problem) => Findings)[] | undefined;
+
+  function readOut(moved: readonly Problem[]): Result {
+    // A solution that failed at its own points might pass at others by luck.
+    if (result.verdict === 'unreliable') return { ...result, rows: [] };
+    readers ??= problems.map((problem, i) => engineFor(problem).reopen(problem, settings, findings[i]));
+    const found = readers.map((read, i) => read(moved[i]));
+    return combine({ settings, problems: moved }, found, sampled);
+  }
+
+  function refuseNetwork(): never {
+    const problem = 'this is the solution of an ordinary network, which has no points to evaluate it at.';
+    throw new InputError(`${problem} Other starts need another run.`, { file });
+  }
+
+  return {
+    scenario,
+    result,
+    evaluate(at = {}) {
+      if (Object.keys(at).length === 0) return result;
+      if (problems[0].kind === 'network') refuseNetwork();
+      const moved = withOverrides(scenario, { at });
+      try {
+        return readOut(buildModel(moved).problems);
+      } catch (error) {
+        if (!(error instanceof UnreliableError)) throw locateError(error, moved);
+        return { ...result, verdict: 'unreliable', reason: error.message, rows: [] };
+      }
+    },
+    at(point) {
+      const { verdict, reason, rows } = readOut(
+        problems.map((problem) => {
+          if (problem.kind === 'network') refuseNetwork();
+          const { names } = problem.at;
+          return { ...problem, at: { names, values: [coordinatesOf(point, names)] } };
+        }),
+      );
+      if (verdict === 'unreliable') throw new UnreliableError(reason);
+      return rows;
+    },
+  };
+}
+
+function coordinatesOf(point: Readonly<Record<string, number>>, names: readonly string[]): Float64Array {
+  const lacking = names.find((name) => !Number.isFinite(point[name]));
+  if (lacking !== undefined) throw new InputError(`The point needs a finite number for ${lacking}.`);
+  const given = Object.keys(point);
+  if (given.length > names.length) {
+    const stray = given.find((name) => !names.includes(name));
+    throw new InputError(`The point has ${stray}, but this solution only takes ${names.join(', ')}.`);
+  }
+  return Float64Array.from(names, (name) => point[name]);
+}

@@ -1,0 +1,11 @@
+import { readFileSync } from 'node:fs';
+
+/** A file of this package. This module lies two folders below the top, in the source and the build alike. */
+export const packageFile = (path: string): URL => new URL(`../../${path}`, import.meta.url);
+
+const manifest = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) as {
+  version: string;
+};
+
+/** Any release may draw other numbers from the same seed, so batches of two releases are never mixed. */
+export const engineVersion: string = manifest.version;

@@ -1,0 +1,55 @@
+import { InputError } from '../../errors.js';
+
+/** Where a Redis server is. Only `shown` and what `scrub` returns may be printed. */
+export interface Address {
+  readonly options: {
+    readonly host: string;
+    readonly port: number;
+    readonly db: number;
+    readonly username?: string;
+    readonly password?: string;
+    readonly tls?: object;
+  };
+  /** The URL without user and password. */
+  readonly shown: string;
+  /** An error's message without the password. The error itself may hold it elsewhere, so it is never passed on. */
+  scrub(error: unknown): string;
+}
+
+export function parseAddress(text: string): Address {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  const [username, given] = [url?.username, url?.password].map(decode);
+  const fits = url && /^rediss?:$/.test(url.protocol) && url.hostname && /^(\/\d*)?$/.test(url.pathname);
+  if (!fits || url.search || url.hash || username === undefined || given === undefined) {
+    // Nobody can tell where the password is in a malformed URL, so none of it is quoted.
+    throw new InputError(
+      '--queue takes a URL such as redis://host:6379 or rediss://user:password@host:6380/0. ' +
+        'In a password, write characters such as / # ? % as %2F %23 %3F %25.',
+    );
+  }
+  const password = given || process.env.DUAL_SSA_REDIS_PASSWORD || undefined;
+  return {
+    options: {
+      host: url.hostname.replace(/^\[|\]$/g, ''),
+      port: Number(url.port || 6379),
+      db: Number(url.pathname.slice(1)),
+      username: username || undefined,
+      password,
+      tls: url.protocol === 'rediss:' ? {} : undefined,
+    },
+    shown: `${url.protocol}//${url.host}${url.pathname}`,
+    scrub(error) {
+      const { message, code } = error as NodeJS.ErrnoException;
+      const cause = (message || code || 'unknown error').replace(/\.$/, '');
+      return password ? cause.replaceAll(password, '***') : cause;
+    },
+  };
+}
+
+function decode(part = ''): string | undefined {
+  try {
+    return decodeURIComponent(part);
+  } catch {
+    return undefined;
+  }
+}

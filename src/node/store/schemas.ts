@@ -1,0 +1,121 @@
+// What saved files and queued jobs may hold. Each schema lists every field of its type, or it does not compile.
+import { z } from 'zod';
+import { limits } from '../../limits.js';
+import type { StateVector } from '../../math/statistics/expansion.js';
+import type { Histogram } from '../../math/statistics/histogram.js';
+import type { Moments } from '../../math/statistics/moments.js';
+import type { Tally } from '../../math/statistics/tally.js';
+import type { BasisChoice, Shard } from '../../model/result.js';
+import { basisNames, estimators, methods } from '../../model/settings.js';
+import type { Entry, Span } from '../../schedule/reduction-tree.js';
+import type { Draws, Work } from '../../schedule/state.js';
+import type { Check, Findings, Plan } from '../../solvers/solver.js';
+import { readDoubles } from './exact.js';
+
+export type Shape<T> = { readonly [K in keyof Required<T>]: z.ZodType<T[K]> };
+
+/** An object with these fields alone. Its keys keep their order, so that what was read back prints as it would have. */
+export function record<T>(shape: Shape<T>): z.ZodType<T> {
+  const fields = z.strictObject(shape as Record<string, z.ZodType>);
+  return z.transform((input, context) => {
+    const { data, error } = fields.safeParse(input);
+    for (const { path, message } of error?.issues ?? [])
+      context.addIssue({ code: 'custom', path, message, continue: false });
+    return data ? (Object.fromEntries(Object.keys(input as object).map((key) => [key, data[key]])) as T) : z.NEVER;
+  });
+}
+
+export function describeIssue({ issues: [{ path, message }] }: z.ZodError): string {
+  return [path.join('.'), message].filter(Boolean).join(': ');
+}
+
+export const whole = z.int().min(0);
+const counting = z.int().min(1);
+const positive = z.number().positive();
+const double = z.union([z.number(), z.enum(['NaN', 'Infinity', '-Infinity']).transform(Number)]);
+
+const doubles = z.string().transform((text, context) => {
+  const vector = readDoubles(text);
+  if (!vector) context.addIssue('Expected a vector of doubles');
+  return vector ?? z.NEVER;
+});
+
+const bases = z.array(
+  record<BasisChoice>({ variable: z.string(), basis: z.enum(basisNames), scale: positive, centre: z.number() }),
+);
+
+const cutoff = z.array(whole.max(limits.boxStates));
+
+export const plan = record<Plan>({
+  estimator: z.enum(estimators).exclude(['auto']),
+  batchSize: counting.max(limits.batchSize),
+  count: z.number().min(1),
+  targetError: positive.optional(),
+  method: z.enum(methods).exclude(['auto']).optional(),
+  eventsPerSample: double.optional(),
+  bases: bases.optional(),
+  cutoff: cutoff.optional(),
+  rescaling: z.array(positive).optional(),
+  walkers: counting.max(limits.walkers).optional(),
+  slices: counting.max(limits.slices).optional(),
+  magnitude: positive.optional(),
+  step: positive.optional(),
+});
+
+const moments = record<Moments>({ count: whole, mean: doubles, squares: doubles }).refine(
+  ({ mean, squares }) => mean.length === squares.length,
+);
+
+const expansion = z.record(
+  z.string(),
+  record<StateVector>({ states: z.array(z.string()), values: doubles }).refine(
+    ({ states, values }) => states.length === values.length,
+  ),
+);
+
+const histogram = record<Histogram>({
+  capacity: counting,
+  whole: z.boolean(),
+  width: positive,
+  first: z.number(),
+  counts: doubles,
+  least: z.number(),
+  greatest: z.number(),
+});
+
+export const tally = record<Tally>({
+  events: z.number().min(0),
+  moments,
+  histograms: z.array(histogram).optional(),
+  stepChange: moments.optional(),
+  expansion: expansion.optional(),
+});
+
+const check = record<Check>({
+  skipped: z.string().optional(),
+  fault: z.string().optional(),
+  reference: doubles.optional(),
+  truncation: doubles.optional(),
+  lostProbability: doubles.optional(),
+  magnitudes: z.array(double).optional(),
+  sd: doubles.optional(),
+  expansion: expansion.optional(),
+  bases: bases.optional(),
+  cutoff: z.array(whole).optional(),
+  step: double.optional(),
+});
+
+export const findings = record<Findings>({
+  samplings: z.array(record<Findings['samplings'][number]>({ plan, tally })),
+  check: check.optional(),
+});
+
+export const spanShape: Shape<Span> = { first: whole, batches: counting, samples: counting };
+
+const draws = record<Draws>({ plan, goal: z.number().min(1), ledger: z.array(record<Entry>({ ...spanShape, tally })) });
+
+export const work = record<Work>({ draws: z.array(draws), check: check.optional() });
+
+export const shard = record<Shard>({ index: counting, count: counting.max(limits.shards) }).refine(
+  ({ index, count }) => index <= count,
+);

@@ -1,0 +1,25 @@
+import { createHash } from 'node:crypto';
+import type { Model } from '../model/problem.js';
+import { buildModel } from '../scenario/build/model.js';
+import type { Scenario } from '../scenario/scenario.js';
+
+/** All that a thread or another machine needs to rebuild a model: the scenario's document, settings included. */
+export interface Job {
+  /** The digest of `text`. */
+  readonly id: string;
+  /** JSON. */
+  readonly text: string;
+}
+
+export function digest(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
+}
+
+export function jobOf({ document }: Scenario): Job {
+  const text = JSON.stringify(document);
+  return { id: digest(text), text };
+}
+
+export function modelOf(text: string): Model {
+  return buildModel({ document: JSON.parse(text) as Scenario['document'] });
+}

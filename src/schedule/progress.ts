@@ -1,0 +1,49 @@
+import { worstStandardError } from '../math/statistics/moments.js';
+import type { Shard } from '../model/result.js';
+import { eventsIn, momentsOf, samplesIn, type Ledger } from './reduction-tree.js';
+import { shareOf } from './shard.js';
+import type { Draws, Work } from './state.js';
+
+export interface Progress {
+  /** From 0 to 1. With a target error it is a guess, and may step back. */
+  readonly fraction: number;
+  /** Trajectories or replicas so far, over all points of the sweep. */
+  readonly samples: number;
+  readonly events: number;
+  readonly worstStderr?: number;
+}
+
+export function progressOf(work: readonly Work[], shard?: Shard): Progress {
+  const fractions = work.map(({ draws, check }, problem) =>
+    check?.fault ? 1 : average(draws.map((each) => fractionOf(each, problem, shard))),
+  );
+  const ledgers = work.flatMap(({ draws }) => draws.map(({ ledger }) => ledger));
+  const errors = work.map(({ draws }) => worstErrorOf(draws[0]?.ledger ?? [])).filter(Number.isFinite);
+  return {
+    fraction: average(fractions),
+    samples: sum(ledgers.map(samplesIn)),
+    events: sum(ledgers.map(eventsIn)),
+    ...(errors.length > 0 && { worstStderr: errors.reduce((a, b) => Math.max(a, b)) }),
+  };
+}
+
+function fractionOf(draws: Draws, problem: number, shard?: Shard): number {
+  const { plan, goal, ledger } = draws;
+  const [from, to] = shareOf(draws, problem, shard);
+  if (from === to) return 1;
+  const ofRound = samplesIn(ledger) / (Math.min(to * plan.batchSize, goal) - from * plan.batchSize);
+  const ofTarget = shard ? NaN : ((plan.targetError ?? NaN) / worstErrorOf(ledger)) ** 2;
+  return ofTarget < ofRound ? ofTarget : ofRound;
+}
+
+/** Ledgers never change, and most of a sweep's are finished. */
+const worstErrors = new WeakMap<Ledger, number>();
+
+function worstErrorOf(ledger: Ledger): number {
+  const worst = worstErrors.get(ledger) ?? (ledger.length > 0 ? worstStandardError(momentsOf(ledger)) : NaN);
+  worstErrors.set(ledger, worst);
+  return worst;
+}
+
+const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
+const average = (values: readonly number[]): number => sum(values) / Math.max(1, values.length);

@@ -1,0 +1,44 @@
+import { UnreliableError } from '../errors.js';
+import { limits } from '../limits.js';
+import { worstStandardError, type Moments } from '../math/statistics/moments.js';
+import type { Plan } from '../solvers/solver.js';
+import { eventsIn, momentsOf, type Ledger } from './reduction-tree.js';
+
+/** A round aims this far past the estimated need, so that one more is seldom wanted. */
+const margin = 1.05;
+
+/** A few samples can overstate the spread many times over, so no round multiplies them by more than this. */
+const fastestGrowth = 8;
+
+/** The samples in all that would meet a target, if the spread stays as it is. NaN if a value is not finite. */
+export function samplesNeeded(moments: Moments, targetError: number): number {
+  if (moments.count < 2) return 2;
+  const worst = worstStandardError(moments);
+  return Number.isFinite(worst) ? moments.count * (worst / targetError) ** 2 : NaN;
+}
+
+/** The samples to have after the next round, or nothing if sampling is over. It depends on the samples alone. */
+export function nextGoal(plan: Plan, ledger: Ledger): number | undefined {
+  if (plan.targetError === undefined) return undefined;
+  const moments = momentsOf(ledger);
+  const needed = samplesNeeded(moments, plan.targetError);
+  if (!(needed > moments.count)) return undefined;
+  refuseHopeless(plan, needed, eventsIn(ledger) / moments.count);
+  const goal = Math.min(margin * needed, fastestGrowth * moments.count);
+  return Math.ceil(goal / plan.batchSize) * plan.batchSize;
+}
+
+export function isHopeless(samples: number, eventsEach: number): boolean {
+  return samples > limits.targetSamples || samples * eventsEach > limits.targetEvents;
+}
+
+/** Throws if the plan has a target error, and so many samples are out of reach. */
+export function refuseHopeless({ targetError, estimator }: Plan, samples: number, eventsEach: number): void {
+  if (targetError === undefined || !isHopeless(samples, eventsEach)) return;
+  const unit = estimator === 'population' ? 'replicas' : 'samples';
+  const events = eventsEach > 0 ? ` and ${(samples * eventsEach).toExponential(1)} events` : '';
+  throw new UnreliableError(
+    `A standard error of ${targetError} is out of reach: it would take about ${samples.toExponential(1)} ${unit}` +
+      `${events}. Try a larger --target-error or a shorter time, or fix the amount with --samples.`,
+  );
+}

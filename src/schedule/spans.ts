@@ -1,0 +1,35 @@
+import { limits } from '../limits.js';
+import { gapsIn, type Span } from './reduction-tree.js';
+import type { Draws } from './state.js';
+import type { Executor } from './task.js';
+
+/** Cuts the batches that a round lacks into tasks. How it cuts depends on timing, but changes no result. */
+export interface Cutter {
+  more(): boolean;
+  next(): Span;
+  /** Tells it how many milliseconds a span took. */
+  learn(span: Span, duration: number): void;
+}
+
+export function createCutter({ plan, goal, ledger }: Draws, from: number, to: number, executor: Executor): Cutter {
+  const { batchSize } = plan;
+  const fullBatches = Math.floor(goal / batchSize);
+  const gaps = gapsIn(ledger, from, to);
+  let widest = 1;
+  return {
+    more: () => gaps.length > 0,
+    next() {
+      const [first, end] = gaps[0];
+      // Spans narrow towards the end of the round, so that all workers finish together.
+      const room = Math.min(widest, Math.min(end, fullBatches) - first, (to - first) / (2 * executor.capacity()));
+      let batches = 1;
+      while (2 * batches <= room && first % (2 * batches) === 0) batches *= 2;
+      gaps[0][0] += batches;
+      if (gaps[0][0] === end) gaps.shift();
+      return { first, batches, samples: Math.min(batches * batchSize, goal - first * batchSize) };
+    },
+    learn({ batches }, duration) {
+      widest = Math.min(2 * Math.max(widest, batches), (batches * executor.grain) / duration, limits.taskBatches);
+    },
+  };
+}

@@ -1,0 +1,94 @@
+import { InputError } from '../../errors.js';
+import { expand } from '../../math/expression/expand.js';
+import { call, constant, type Expression } from '../../math/expression/expression.js';
+import {
+  addPolynomials,
+  constantPolynomial,
+  multiplyPolynomials,
+  type Polynomial,
+} from '../../math/expression/polynomial.js';
+import { printExpression } from '../../math/expression/print.js';
+import type { Formula, LangevinProblem } from '../../model/problem.js';
+import { simulateDirectly } from './advice.js';
+import { Coordinates, type Coordinate } from './coordinates.js';
+import { Radicals } from './radicals.js';
+
+/** A Langevin problem with every formula written as a polynomial in its coordinates. */
+export interface PolynomialSystem {
+  readonly coordinates: readonly Coordinate[];
+  /** The drift of each variable, and of the clock if the time is used. */
+  readonly drifts: readonly { readonly coordinate: number; readonly drift: Polynomial }[];
+  /** The noise covariance of each pair `i ≤ j` of variables that share a Wiener process. */
+  readonly covariances: readonly { readonly i: number; readonly j: number; readonly covariance: Polynomial }[];
+  readonly observables: readonly Polynomial[];
+}
+
+/** Throws an `InputError` that names the nearest thing that works if the problem is not polynomial. */
+export function polynomialSystem(problem: LangevinProblem): PolynomialSystem {
+  const coordinates = new Coordinates(problem.variables.map(({ name }) => name));
+  const polynomial = (expression: Expression): Polynomial =>
+    expand(expression, (part) => {
+      if (part.kind !== 'call') return coordinates.leaf(part);
+      throw new InputError(
+        `${printExpression(part)} is not a polynomial, and the dual needs a polynomial drift and noise covariance. ` +
+          `Put a Taylor polynomial in its place, or ${simulateDirectly}.`,
+      );
+    });
+
+  const drifts = problem.variables.map(({ drift }, coordinate) => ({ coordinate, drift: blame(drift, polynomial) }));
+  const covariances = covariancesOf(problem, polynomial);
+  const observables = problem.observables.map(({ formula }) => blame(formula, (e) => coordinates.observable(e)));
+  const clock = coordinates.list.findIndex(({ kind }) => kind === 'clock');
+  if (clock >= 0) drifts.push({ coordinate: clock, drift: constantPolynomial(1) });
+  return { coordinates: coordinates.list, drifts, covariances, observables };
+}
+
+function covariancesOf(
+  { variables }: LangevinProblem,
+  polynomial: (expression: Expression) => Polynomial,
+): PolynomialSystem['covariances'] {
+  const radicals = new Radicals();
+  const withRoots = (expression: Expression): Polynomial =>
+    expand(expression, (part) => {
+      if (part.kind !== 'call') return polynomial(part);
+      const [base, exponent] = part.args;
+      if (part.operator === 'sqrt') return radicals.root(polynomial(base));
+      if (part.operator === 'abs') return radicals.root(polynomial(call('multiply', base, base)));
+      if (part.operator !== 'power' || exponent.kind !== 'number' || exponent.value % 1 !== 0.5)
+        return polynomial(part);
+      const whole = polynomial(call('power', base, constant(exponent.value - 0.5)));
+      return multiplyPolynomials(whole, radicals.root(polynomial(base)));
+    });
+
+  const driven = new Map<number, { variable: number; factor: Polynomial }[]>();
+  const pairs = new Map<string, { i: number; j: number; source: Formula; parts: Polynomial[] }>();
+  variables.forEach(({ noise }, j) => {
+    for (const { process, factor: source } of noise) {
+      const own = blame(source, withRoots);
+      const sharers = [...(driven.get(process) ?? []), { variable: j, factor: own }];
+      driven.set(process, sharers);
+      for (const { variable: i, factor } of sharers) {
+        const pair = pairs.get(`${i} ${j}`) ?? { i, j, source, parts: [] };
+        pair.parts.push(blame(source, () => multiplyPolynomials(factor, own)));
+        pairs.set(`${i} ${j}`, pair);
+      }
+    }
+  });
+
+  return Array.from(pairs.values(), ({ i, j, source, parts }) => {
+    const covariance = radicals.clear(addPolynomials(parts));
+    if (covariance) return { i, j, covariance };
+    const what = i === j ? 'the square of this noise' : `its covariance with the noise of ${variables[i].name}`;
+    const advice = `Write each noise as a polynomial times one square root, or ${simulateDirectly}.`;
+    throw new InputError(`${what} is not a polynomial. ${advice}`, { key: source.key });
+  });
+}
+
+/** Points the faults that the algebra finds at the formula that it was working on. */
+function blame(formula: Formula, work: (expression: Expression) => Polynomial): Polynomial {
+  try {
+    return work(formula.expression);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(error.problem, { key: formula.key }) : error;
+  }
+}

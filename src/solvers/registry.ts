@@ -1,0 +1,12 @@
+import type { Problem } from '../model/problem.js';
+import { langevinEngine } from './sde/solver.js';
+import { signedEngine } from './signed/solver.js';
+import type { Engine } from './solver.js';
+import { networkEngine } from './ssa/solver.js';
+
+const engines = { network: networkEngine, signed: signedEngine, langevin: langevinEngine };
+
+/** The engine for a problem's kind. */
+export function engineFor(problem: Problem): Engine {
+  return engines[problem.kind] as unknown as Engine;
+}

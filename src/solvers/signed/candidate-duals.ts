@@ -1,0 +1,52 @@
+import type { LangevinProblem, SignedProblem } from '../../model/problem.js';
+import type { BasisChoice } from '../../model/result.js';
+import type { Settings } from '../../model/settings.js';
+import { candidateBases, type Range } from '../dual/choices.js';
+import { deriveDual } from '../dual/dual.js';
+import { polynomialSystem } from '../dual/system.js';
+import { reachesOf } from './reach.js';
+
+/** A problem that is solved as a signed network: one given as such, or the dual of a Langevin equation. */
+export type DualProblem = SignedProblem | LangevinProblem;
+
+export interface Dual {
+  readonly signed: SignedProblem;
+  readonly bases?: readonly BasisChoice[];
+}
+
+export function signedFor(problem: DualProblem, bases: readonly BasisChoice[] = []): SignedProblem {
+  return problem.kind === 'signed' ? problem : deriveDual(problem, polynomialSystem(problem), bases);
+}
+
+/** The network to try first, and the same problem in other bases, should that one not converge. */
+export function candidateDuals(problem: DualProblem, settings: Settings): { favourite: Dual; rivals: () => Dual[] } {
+  if (problem.kind === 'signed') return { favourite: { signed: problem }, rivals: () => [] };
+  const system = polynomialSystem(problem);
+  const dualIn = (bases: readonly BasisChoice[]): Dual => ({ signed: deriveDual(problem, system, bases), bases });
+
+  let ranges: Map<string, Range> | undefined;
+  const { favourite, rivals } = candidateBases(system, settings, {
+    starts: (variable) => rangeOfStarts(problem, variable),
+    reach(variable) {
+      ranges ??= rangesOf(dualIn([]).signed);
+      return ranges.get(variable) ?? { middle: 0, halfWidth: 1 };
+    },
+  });
+  return { favourite: dualIn(favourite), rivals: () => rivals().map(dualIn) };
+}
+
+function rangeOfStarts({ at }: LangevinProblem, variable: string): Range {
+  const place = at.names.indexOf(variable);
+  let [low, high] = [Infinity, -Infinity];
+  for (const point of at.values) [low, high] = [Math.min(low, point[place]), Math.max(high, point[place])];
+  return { middle: (low + high) / 2, halfWidth: (high - low) / 2 };
+}
+
+function rangesOf(inPowers: SignedProblem): Map<string, Range> {
+  const ranges = new Map<string, Range>();
+  for (const [{ argument }, { low, high, spread }] of reachesOf(inPowers)) {
+    const range = { middle: (low + high) / 2, halfWidth: (high - low) / 2 + spread };
+    if (argument.kind === 'name' && Number.isFinite(range.halfWidth)) ranges.set(argument.name, range);
+  }
+  return ranges;
+}

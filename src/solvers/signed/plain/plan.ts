@@ -1,0 +1,100 @@
+import { UnreliableError } from '../../../errors.js';
+import type { StreamKey } from '../../../math/random/stream.js';
+import { largest } from '../../../math/statistics/max-norm.js';
+import { standardDeviation } from '../../../math/statistics/moments.js';
+import { weightTail } from '../../../math/statistics/tail-index.js';
+import { cellsOf } from '../../../model/cells.js';
+import type { SignedProblem } from '../../../model/problem.js';
+import type { Plan } from '../../solver.js';
+import { describeRow } from '../../verdict.js';
+import { observableOf } from '../readout.js';
+import { defaultError, type Request } from '../request.js';
+import { pilotStates, SignedSampler } from '../sampler.js';
+import { plainSpread } from './variance.js';
+
+const pilotSamples = { first: 64, least: 400, most: 100_000 };
+
+/** Reactions and outputs in a pilot, and in a batch. Without a box, each reaction may find a new state to tabulate. */
+const stepsIn = { pilot: 2e6, sparsePilot: 5e4, batch: 3e5 };
+
+const advice = 'Try --estimator population, which lets opposite signs cancel before they grow, or a shorter time.';
+
+/**
+ * Plans plain sampling, or refuses it. A sample's own error bar is no guard here: it looks healthy while the weights
+ * that carry the variance are too rare to be drawn.
+ */
+export function planPlain(request: Request, key: StreamKey): Plan {
+  const { cutoff, rescaling, settings } = request;
+  // In a box the network runs as it is written if it can, so that its spread is the one that the formulas give.
+  const attempts = cutoff && rescaling.some((ratio) => ratio !== 1) ? [undefined, rescaling] : [rescaling];
+  const trials: Trial[] = [];
+  for (const attempt of attempts) {
+    const trial = tryPlain(request, attempt, key);
+    trials.push(trial);
+    if (trial.flaw) continue;
+    const batchSize = 2 ** Math.max(0, Math.floor(Math.log2(stepsIn.batch / trial.steps)));
+    const plan = { estimator: 'plain', batchSize, cutoff, rescaling: attempt } as const;
+    if (settings.samples !== undefined) return { ...plan, count: settings.samples };
+    const targetError =
+      settings.targetError ??
+      Math.max(defaultError(request, largest(request.magnitudes)), Number((trial.spread / 1000).toPrecision(1)));
+    return { ...plan, targetError, count: Math.ceil(Math.max(1000, 1.05 * (trial.spread / targetError) ** 2)) };
+  }
+  throw new UnreliableError(`The plain estimator's variance diverges here: ${trials[0].flaw} ${advice}`);
+}
+
+interface Trial {
+  /** The widest standard deviation of one trajectory, and the reactions and outputs that one takes. */
+  readonly spread: number;
+  readonly steps: number;
+  readonly flaw?: string;
+}
+
+function tryPlain(
+  { problem, settings, cutoff, magnitudes }: Request,
+  rescaling: Plan['rescaling'],
+  key: StreamKey,
+): Trial {
+  const sampler = new SignedSampler(problem, {
+    cutoff,
+    rescaling,
+    maxEvents: settings.maxEvents,
+    maxStates: cutoff ? undefined : pilotStates,
+  });
+  const { events } = sampler.trajectories(pilotSamples.first, [...key, 'cost']);
+  const steps = events / pilotSamples.first + problem.times.length * problem.observables.length;
+  const count = Math.ceil(
+    Math.max(pilotSamples.least, Math.min(pilotSamples.most, (cutoff ? stepsIn.pilot : stepsIn.sparsePilot) / steps)),
+  );
+  const { moments } = sampler.trajectories(count, key);
+  const seen = moments.mean.map((_, cell) => standardDeviation(moments, cell));
+  if (!cutoff) return { spread: largest(seen), steps, flaw: heavyTail(problem, sampler, count, key) };
+
+  const exact = plainSpread(problem, sampler.box);
+  const hidden = exact.map((sd, cell) =>
+    sd <= 1.5 * seen[cell] || sd <= magnitudes[observableOf(problem, cell)] / 20 ? 0 : sd,
+  );
+  const worst = largest(hidden);
+  if (worst === 0) return { spread: largest(exact), steps };
+  const cell = Math.max(0, hidden.indexOf(worst));
+  const flaw =
+    `for ${describeRow(cellsOf(problem)[cell])}, one trajectory's exact standard deviation is ` +
+    `${worst.toPrecision(3)}, of which ${count} trajectories show ${seen[cell].toPrecision(3)}.`;
+  return { spread: worst, steps, flaw };
+}
+
+/** Without a box there is no exact variance, so the largest weights of the pilot have to tell. */
+export function heavyTail(
+  problem: SignedProblem,
+  sampler: SignedSampler,
+  count: number,
+  key: StreamKey,
+): string | undefined {
+  const weights = problem.observables.map((): number[] => []);
+  sampler.visitTrajectories(count, key, (time, observable, _, weight) => {
+    if (time === problem.times.length - 1) weights[observable].push(weight);
+  });
+  const index = weights.findIndex((drawn) => !(weightTail(drawn) < 0.5));
+  if (index < 0) return undefined;
+  return `the weights for ${problem.observables[index].name} have a tail too heavy for any error bar.`;
+}

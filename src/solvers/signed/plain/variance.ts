@@ -1,0 +1,36 @@
+import { createRk4, stableStep } from '../../../math/sparse/rk4.js';
+import type { SignedProblem } from '../../../model/problem.js';
+import { readCells } from '../coefficients.js';
+import { evolve, rk4Work, solveBox, type Box } from '../truncation/box.js';
+import { excessOver, restingPart, splitStarts } from './estimator.js';
+
+/**
+ * The exact standard deviation of one plain trajectory in each cell, without sampling. A squared weight is
+ * `exp(2 ∫ V dt)`, so its mean follows a master equation with the flows `|rate|` and the diagonal `R + 2d`.
+ * It is infinite where that overflows.
+ */
+export function plainSpread(problem: SignedProblem, box: Box): Float64Array {
+  const { graph, generator } = box;
+  const diagonal = Float64Array.from(graph.states, (state) => state.exitRate + 2 * state.diagonal);
+  const squared = { ...generator, diagonal, rate: generator.rate.map(Math.abs) };
+  // Here the fastest modes grow, and are the answer, so the stable step is too coarse.
+  const stable = stableStep(squared);
+  const work = rk4Work(problem, box, stable);
+  const step = stable / Math.max(2, Math.min(20, 1.5e9 / work), Math.min(200, 5e6 / work));
+  const advance = createRk4(squared);
+
+  const secondMoments = evolve(problem, box, (weights, duration) => advance(weights, duration, step), {
+    power: 2,
+    start(_, observable) {
+      const { moving, mass } = splitStarts(graph, observable);
+      const weights = new Float64Array(diagonal.length);
+      for (const { state, weight } of moving) weights[state.index] += Math.abs(weight) * mass;
+      return weights;
+    },
+  });
+  const { values } = solveBox(problem, box);
+  const resting = readCells(problem, restingPart(problem, graph));
+  return readCells(problem, secondMoments).map((second, cell) =>
+    Number.isFinite(second) ? Math.sqrt(excessOver(second, (values[cell] - resting[cell]) ** 2)) : Infinity,
+  );
+}

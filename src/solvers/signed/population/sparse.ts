@@ -1,0 +1,71 @@
+import type { Uniforms } from '../../../math/random/uniforms.js';
+import { flowAt, type State, type StateGraph } from '../graph.js';
+import type { Walker } from '../walker.js';
+
+/** Signed weights on the states that hold any, in their order of arrival. */
+export type Population = Map<State, number>;
+
+/**
+ * One slice of the population estimator where no box fits in memory. The paths with no jump are summed exactly.
+ * Walkers stand for the rest: they are spread over (state, first jump) by systematic sampling, take that jump at a
+ * random time, and run on by Gillespie's method. Weights that end on one state add up, and that is where signs cancel.
+ */
+export function advanceSparse(
+  graph: StateGraph,
+  now: Population,
+  slice: number,
+  walkers: number,
+  walker: Walker,
+): Population {
+  const next: Population = new Map();
+  let mass = 0;
+  for (const [state, weight] of now) {
+    next.set(state, weight * Math.exp(state.diagonal * slice));
+    mass += Math.abs(weight) * state.exitRate;
+  }
+  if (!(mass > 0 && mass < Infinity)) return next;
+
+  const spacing = mass / walkers;
+  let position = walker.uniforms.next() * spacing;
+  for (const [state, weight] of now) {
+    const own = Math.abs(weight) * state.exitRate;
+    for (; position < own; position += spacing) {
+      const flow = flowAt(state, position / Math.abs(weight));
+      const jumpTime = walker.uniforms.next() * slice;
+      const end = walker.walk(graph.follow(state, flow), slice - jumpTime);
+      const share = Math.sign(weight * state.rates[flow]) * spacing * slice;
+      next.set(end, (next.get(end) ?? 0) + share * walker.weight(state.diagonal * jumpTime));
+      walker.events++;
+    }
+    position -= own;
+  }
+  return thin(next, walkers, walker.uniforms);
+}
+
+/**
+ * Brings a population down to about `most` states. Each weight below a threshold is raised to it or dropped, by
+ * systematic resampling, so that its expectation stays as it is.
+ */
+export function thin(population: Population, most: number, uniforms: Uniforms): Population {
+  if (population.size <= most) return population;
+  const threshold = massOf(population) / most;
+  if (!Number.isFinite(threshold)) return population;
+  let position = uniforms.next() * threshold;
+  for (const [state, weight] of population) {
+    if (Math.abs(weight) >= threshold) continue;
+    position -= Math.abs(weight);
+    if (position >= 0) {
+      population.delete(state);
+    } else {
+      population.set(state, Math.sign(weight) * threshold);
+      position += threshold;
+    }
+  }
+  return population;
+}
+
+export function massOf(population: Population): number {
+  let mass = 0;
+  for (const weight of population.values()) mass += Math.abs(weight);
+  return mass;
+}

@@ -1,0 +1,66 @@
+import { UnreliableError } from '../../errors.js';
+import { largest } from '../../math/statistics/max-norm.js';
+import type { SignedProblem } from '../../model/problem.js';
+import type { BasisChoice } from '../../model/result.js';
+import type { Settings } from '../../model/settings.js';
+import type { DualProblem } from './candidate-duals.js';
+import { readCells, WeightTable } from './coefficients.js';
+import { StateGraph } from './graph.js';
+import { replicaWork } from './population/cost.js';
+import { magnitudesOf } from './readout.js';
+import type { BoxSolution } from './truncation/box.js';
+import { findBox } from './truncation/choose.js';
+
+/** What is settled before an estimator is sized: the network, its box if it has one, and the size of its answers. */
+export interface Request {
+  readonly problem: SignedProblem;
+  readonly settings: Settings;
+  readonly bases?: readonly BasisChoice[];
+  readonly rescaling: readonly number[];
+  readonly cutoff?: readonly number[];
+  /** RK4 in that box. Pilots are measured against it; it never enters an estimate. */
+  readonly solution?: BoxSolution;
+  /** One for each observable. */
+  readonly magnitudes: readonly number[];
+  /** Whether a part in 10,000 is within reach: the box is that good, and sampling it that finely is not dear. */
+  readonly easy: boolean;
+}
+
+/** The work of one replica, in RK4's units, past which a run takes more than some seconds. */
+const dearReplica = 5e8;
+
+export function prepareRequest(given: DualProblem, settings: Settings): Request {
+  const found = findBox(given, settings, 'run');
+  const { signed: problem, bases, rung } = found;
+  if (!found.rung && !found.manyDimensions) throw new UnreliableError(found.failure);
+  const { rescaling } = found.ladder;
+  const magnitudes = rung?.magnitudes ?? magnitudesOf(problem, rescaling, valuesAtStart(problem));
+  const easy =
+    rung !== undefined &&
+    largest(rung.truncation) < 5e-5 * largest(magnitudes) &&
+    replicaWork(problem, rung, (magnitude) => 1e-4 * magnitude) < dearReplica;
+  return {
+    problem,
+    settings,
+    bases,
+    rescaling,
+    cutoff: rung?.cutoff,
+    solution: rung?.solution,
+    magnitudes,
+    easy,
+  };
+}
+
+/** The standard error to aim for if the settings name none: a part in 10,000, or in 1,000 for a hard problem. */
+export function defaultError({ easy }: Request, magnitude: number): number {
+  return Number(((easy ? 1e-4 : 1e-3) * magnitude).toPrecision(1));
+}
+
+function valuesAtStart(problem: SignedProblem): Float64Array {
+  const graph = new StateGraph(problem, {});
+  const table = new WeightTable(problem, graph, 1);
+  problem.observables.forEach(({ starts }, observable) => {
+    for (const { counts, weight } of starts) table.add(0, observable, graph.stateOf(counts), weight);
+  });
+  return readCells(problem, table.finish());
+}

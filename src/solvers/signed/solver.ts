@@ -1,0 +1,90 @@
+import { InputError, UnreliableError } from '../../errors.js';
+import type { StreamKey } from '../../math/random/stream.js';
+import type { Tally } from '../../math/statistics/tally.js';
+import type { SignedProblem } from '../../model/problem.js';
+import type { Settings } from '../../model/settings.js';
+import type { Engine, Plan, Batch } from '../solver.js';
+import { signedFor, type DualProblem } from './candidate-duals.js';
+import { checkDual, solveDual } from './check.js';
+import { readCells } from './coefficients.js';
+import { planPlain } from './plain/plan.js';
+import { planPopulation } from './population/plan.js';
+import { chooseRescaling } from './reach.js';
+import { prepareRequest, type Request } from './request.js';
+import { SignedSampler } from './sampler.js';
+import { keep, replicaGroups } from './saved/coefficients.js';
+import { reopenDual } from './saved/evaluate.js';
+
+/** Signed networks and duals: weighted Gillespie sampling, checked by RK4 in the same box. */
+export const signedEngine: Engine<DualProblem> = {
+  plan(problem, settings, pilot) {
+    if (problem.kind === 'signed' && (settings.estimator === 'direct' || settings.check === 'direct')) {
+      throw new InputError('direct simulation needs a Langevin equation, and this scenario is a signed network.');
+    }
+    const request = prepareRequest(problem, settings);
+    return [{ ...chooseEstimator(request, pilot), bases: request.bases }];
+  },
+  sample: sampleDual,
+  check: checkDual,
+  solve: solveDual,
+  reopen: (solved, _, findings) => reopenDual(solved, findings),
+};
+
+/**
+ * Takes the first way of sampling whose variance is under control. The population estimator reaches an error sooner, so
+ * `auto` tries plain sampling only for a given number of samples.
+ */
+function chooseEstimator(request: Request, pilot: StreamKey): Plan {
+  const { estimator = 'auto', samples, replicas, walkers, slices } = request.settings;
+  const plainFirst = estimator === 'auto' && samples !== undefined && (replicas ?? walkers ?? slices) === undefined;
+  const planners = estimator === 'plain' ? [planPlain] : plainFirst ? [planPlain, planPopulation] : [planPopulation];
+  const requests = request.cutoff
+    ? [request]
+    : [request, { ...request, rescaling: chooseRescaling(request.problem, true) }];
+
+  let refusal: unknown;
+  for (const planner of planners) {
+    for (const attempt of requests) {
+      try {
+        return planner(attempt, pilot);
+      } catch (error) {
+        if (!(error instanceof UnreliableError)) throw error;
+        refusal = error;
+      }
+    }
+  }
+  throw refusal;
+}
+
+/** A thread mostly gets batch after batch of one plan, so it keeps the tables of the last. */
+let last: { problem: DualProblem; key: string; signed: SignedProblem; sampler: SignedSampler } | undefined;
+
+export function sampleDual(problem: DualProblem, { maxEvents }: Settings, plan: Plan, batch: Batch): Tally {
+  const { bases, cutoff, rescaling, walkers = 1, slices = 1 } = plan;
+  const key = JSON.stringify([bases, cutoff, rescaling, maxEvents]);
+  if (last?.problem !== problem || last.key !== key) {
+    const signed = signedFor(problem, bases);
+    last = { problem, key, signed, sampler: new SignedSampler(signed, { cutoff, rescaling, maxEvents }) };
+  }
+  const { signed, sampler } = last;
+
+  if (plan.estimator === 'plain') {
+    const { moments, sums, squares, events } = sampler.trajectories(batch.size, batch.stream);
+    return {
+      events,
+      moments,
+      expansion: batch.keep ? { ...keep('sum', sums), ...keep('square', squares) } : undefined,
+    };
+  }
+
+  const size = { walkers, slices };
+  const { coefficients, events } = cutoff
+    ? sampler.boxReplica(size, batch.stream)
+    : sampler.sparseReplica(size, batch.stream);
+  const mean = readCells(signed, coefficients);
+  const group = String(batch.index % replicaGroups);
+  const expansion = batch.keep
+    ? { ...keep(`group${group}`, coefficients), groups: { states: [group], values: Float64Array.of(1) } }
+    : undefined;
+  return { events, moments: { count: 1, mean, squares: new Float64Array(mean.length) }, expansion };
+}

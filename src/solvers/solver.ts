@@ -1,0 +1,100 @@
+import type { StreamKey } from '../math/random/stream.js';
+import type { Expansion } from '../math/statistics/expansion.js';
+import type { Tally } from '../math/statistics/tally.js';
+import type { Problem } from '../model/problem.js';
+import type { BasisChoice, Choices, Row, Verdict } from '../model/result.js';
+import type { Estimator, Method, Settings } from '../model/settings.js';
+
+/** Everything that was decided before sampling one problem. It is plain JSON, and fixes what each batch computes. */
+export interface Plan {
+  readonly estimator: Estimator;
+  /** Trajectories or replicas in a batch; the last may have fewer. For trajectories, the amount asked for is no part of it. */
+  readonly batchSize: number;
+  /** Trajectories or replicas to draw. With a `targetError`, a first guess that should meet it. */
+  readonly count: number;
+  /** If set, draw more until every cell's standard error is at most this. */
+  readonly targetError?: number;
+  /** Ordinary networks. */
+  readonly method?: Method;
+  /** The reactions that one trajectory fires, as the pilot judged it. */
+  readonly eventsPerSample?: number;
+  /** Langevin problems. */
+  readonly bases?: readonly BasisChoice[];
+  /** Signed networks: the box, if there is one, and the sampler's rescaling. One entry a species, less the counter. */
+  readonly cutoff?: readonly number[];
+  readonly rescaling?: readonly number[];
+  /** The population estimator. */
+  readonly walkers?: number;
+  readonly slices?: number;
+  /** The population estimator: how large the answers are. A replica that spreads wider than this is noise. */
+  readonly magnitude?: number;
+  /** Direct simulation. */
+  readonly step?: number;
+}
+
+export interface Batch {
+  /** Counted from 0 within its plan. */
+  readonly index: number;
+  /** Trajectories or replicas. */
+  readonly size: number;
+  readonly stream: StreamKey;
+  /** Whether the tally must carry what `eval` needs. It changes no estimate. */
+  readonly keep: boolean;
+}
+
+/** What the master equation says about one problem. Plain data; its vectors have one entry a cell. */
+export interface Check {
+  /** Why there is no reference. */
+  readonly skipped?: string;
+  /** Why the problem's answers cannot be trusted, whatever is sampled, and what to try. */
+  readonly fault?: string;
+  readonly reference?: Float64Array;
+  readonly truncation?: Float64Array;
+  readonly lostProbability?: Float64Array;
+  /** Signed networks and duals: how large each observable is, as a yardstick for its errors. */
+  readonly magnitudes?: readonly number[];
+  /** The exact standard deviation of one trajectory. */
+  readonly sd?: Float64Array;
+  /** Signed networks, where the solution is to be kept. */
+  readonly expansion?: Expansion;
+  readonly bases?: readonly BasisChoice[];
+  readonly cutoff?: readonly number[];
+  readonly step?: number;
+}
+
+/** `Check.skipped` under `--check none`. */
+export const checkTurnedOff = 'The cross-check was turned off.';
+
+/** All that was computed for one problem. `solve` has no samplings; an interrupted run may lack the check. */
+export interface Findings {
+  /** The estimate, then direct simulation if that is its cross-check. */
+  readonly samplings: readonly { readonly plan: Plan; readonly tally: Tally }[];
+  readonly check?: Check;
+}
+
+/** One problem's part of a result. */
+export interface Conclusion {
+  readonly verdict: Verdict;
+  readonly reason?: string;
+  readonly choices: Choices;
+  readonly rows: readonly Row[];
+}
+
+/**
+ * The numerical work on one kind of problem. Each call is synchronous, does no I/O, and depends on its arguments alone,
+ * so it may run on any thread or machine. Any of them may throw `InputError` or `UnreliableError`.
+ */
+export interface Engine<P extends Problem = Problem> {
+  /** Chooses how to sample: one plan, and a second if direct simulation is the cross-check. Pilots draw from `pilot`. */
+  plan(problem: P, settings: Settings, pilot: StreamKey): Plan[];
+  sample(problem: P, settings: Settings, plan: Plan, batch: Batch): Tally;
+  /** RK4 for the first plan. It needs no samples, so it can run beside them. */
+  check(problem: P, settings: Settings, plan: Plan, keep: boolean): Check;
+  /** RK4 alone. */
+  solve(problem: P, settings: Settings, keep: boolean): Check;
+  /**
+   * Reads kept findings out at the points of `problem`, which differs from the solved one in `at` alone. The function
+   * that it returns is cheap to call again and again.
+   */
+  reopen(solved: P, settings: Settings, findings: Findings): (problem: P) => Findings;
+}

@@ -1,0 +1,109 @@
+import { InputError } from '../../errors.js';
+import { createStream, type StreamKey } from '../../math/random/stream.js';
+import { mergeMoments, worstStandardError, type Moments } from '../../math/statistics/moments.js';
+import { cellCount, horizonOf } from '../../model/cells.js';
+import type { NetworkProblem } from '../../model/problem.js';
+import type { Method, Settings } from '../../model/settings.js';
+import type { Plan } from '../solver.js';
+import { eventCost, chooseMethod } from './cost.js';
+import { beginSampling, cachedKinetics } from './sampler.js';
+import type { Simulation } from './simulator.js';
+
+/** Nominal nanoseconds: what the pilot may spend, and what a run, an output and a pause cost besides their events. */
+const work = { pilot: 2e6, run: 300, cell: 5, pause: 200, batch: 1e8, fullLanes: 5e8, defaultRun: 2e10 };
+
+const mostRuns = 32;
+
+/** Fewer runs than this say nothing about the spread. */
+const leastForSpread = 8;
+
+/** No run is scaled up by more than this, so that one which has not left time 0 still gets a finite figure. */
+const largestScale = 1e9;
+
+export interface Pilot {
+  readonly eventsPerSample: number;
+  /** In nominal nanoseconds. */
+  readonly runCost: number;
+  /** A low guess at the largest standard deviation: more samples can be drawn later, but none taken back. */
+  readonly spread: number;
+}
+
+/** Runs one trajectory at a time until its share of work is spent. */
+export function runPilot(problem: NetworkProblem, { maxEvents }: Settings, method: Method, key: StreamKey): Pilot {
+  const { network, start, times } = problem;
+  const perEvent = eventCost(cachedKinetics(network), start, method);
+  const perRun = work.run + work.cell * (cellCount(problem) + times.length * start.length);
+  const stride = Math.ceil(work.pilot / perEvent / 4);
+  let [runs, events, spent] = [0, 0, 0];
+  let moments: Moments | undefined;
+  while (runs < mostRuns && spent < work.pilot) {
+    const stream = createStream([...key, runs++]);
+    const sampling = beginSampling(problem, { method, runs: 1, maxEvents, stride, stream });
+    const whole = forecast(sampling, perEvent, horizonOf(problem));
+    events += whole.events;
+    spent += whole.cost + perRun;
+    if (sampling.ended.runs === 0) break;
+    const drawn = sampling.finish().moments;
+    moments = moments ? mergeMoments(moments, drawn) : drawn;
+  }
+  const spread =
+    moments && moments.count >= leastForSpread ? worstStandardError(moments) * Math.sqrt(moments.count / 2) : 0;
+  return {
+    eventsPerSample: Math.round(events / runs),
+    runCost: spent / runs,
+    spread: Number.isFinite(spread) ? spread : 0,
+  };
+}
+
+/**
+ * The events and cost of one whole run. One that is cut short goes on at the geometric mean of its average pace and its
+ * latest, since a quiet start may lead to a busy phase that lasts, or to a burst that does not.
+ */
+function forecast(simulation: Simulation, perEvent: number, horizon: number): { events: number; cost: number } {
+  let now = { events: 0, cost: 0, time: 0 };
+  let halfway = now;
+  for (let run, pauses = 1; now.cost < work.pilot && (run = simulation.step()); pauses++) {
+    if (now.cost < work.pilot / 2) halfway = now;
+    now = { events: run.events, cost: run.events * perEvent + pauses * work.pause, time: run.time };
+  }
+  if (simulation.ended.runs > 0) return now;
+  const pace = Math.sqrt((now.cost / now.time) * ((now.cost - halfway.cost) / (now.time - halfway.time)));
+  const scale = Math.min(1 + (pace * (horizon - now.time)) / now.cost, largestScale);
+  return { events: now.events * scale, cost: now.cost * scale };
+}
+
+const defaultSamples = { most: 1000, least: 10 };
+const largestBatch = 2 ** 14;
+
+/** Batches of this size or a multiple keep every lane of the `simd` method busy. */
+const fullLanes = 16;
+
+/** Fewer samples than this may well miss a rare outcome, and then show no spread at all. */
+const leastForTarget = 100;
+
+export function planNetwork(problem: NetworkProblem, settings: Settings, key: StreamKey): Plan {
+  const { estimator = 'auto', samples, targetError } = settings;
+  if (estimator !== 'auto' && estimator !== 'plain') {
+    throw new InputError(
+      `the ${estimator} estimator does not apply to an ordinary reaction network. Use plain, or leave it out.`,
+    );
+  }
+  const kinetics = cachedKinetics(problem.network);
+  const method = chooseMethod(kinetics, problem.start, settings);
+  const { eventsPerSample, runCost, spread } = runPilot(problem, settings, method, key);
+  const plan = { estimator: 'plain', method, batchSize: batchSizeFor(runCost, method), eventsPerSample } as const;
+  if (samples !== undefined) return { ...plan, count: samples };
+
+  const affordable = Number((work.defaultRun / runCost).toPrecision(1));
+  const count = Math.max(defaultSamples.least, Math.min(defaultSamples.most, affordable));
+  if (targetError === undefined) return { ...plan, count };
+  // An outcome of size 1 that n samples all miss may still have a chance of about 3/n.
+  const floor = Math.max(leastForTarget, Math.min(3 / targetError, affordable));
+  return { ...plan, count: Math.ceil(Math.max(floor, (spread / targetError) ** 2)), targetError };
+}
+
+function batchSizeFor(runCost: number, method: Method): number {
+  const size = 2 ** Math.floor(Math.log2(Math.max(1, Math.min(largestBatch, work.batch / runCost))));
+  if (method !== 'simd' || size >= fullLanes) return size;
+  return 2 ** Math.floor(Math.log2(Math.max(1, Math.min(fullLanes, work.fullLanes / runCost))));
+}

@@ -1,0 +1,35 @@
+import type { Stream } from '../../math/random/stream.js';
+import { kineticsOf, type Kinetics } from '../../model/kinetics/kinetics.js';
+import type { Network } from '../../model/network.js';
+import type { NetworkProblem } from '../../model/problem.js';
+import type { Method } from '../../model/settings.js';
+import { createObserver } from './observe.js';
+import { createTallying, type Tallying } from './recorder.js';
+import { createSimulator, type Order, type Simulation, type Simulator } from './simulator.js';
+
+const compiled = new WeakMap<Network, { kinetics: Kinetics; simulators: Partial<Record<Method, Simulator>> }>();
+
+function compile(network: Network): { kinetics: Kinetics; simulators: Partial<Record<Method, Simulator>> } {
+  const entry = compiled.get(network) ?? { kinetics: kineticsOf(network), simulators: {} };
+  compiled.set(network, entry);
+  return entry;
+}
+
+export const cachedKinetics = (network: Network): Kinetics => compile(network).kinetics;
+
+export interface Sampling extends Pick<Order, 'runs' | 'maxEvents' | 'stride'> {
+  readonly method: Method;
+  readonly stream: Stream;
+  readonly histograms?: boolean;
+}
+
+/** Begins runs that go into a tally. A network is compiled once, so it has one sampling under way at a time. */
+export function beginSampling(problem: NetworkProblem, sampling: Sampling): Simulation & Pick<Tallying, 'finish'> {
+  const { network, start, times, observables } = problem;
+  const { method, histograms, ...order } = sampling;
+  const { kinetics, simulators } = compile(network);
+  const simulate = (simulators[method] ??= createSimulator(kinetics, method));
+  const observe = createObserver(observables, kinetics.slots);
+  const tallying = createTallying(times, observables.length, observe, histograms ? order.runs : 0);
+  return { ...simulate({ ...order, start, times, record: tallying.record }), finish: () => tallying.finish() };
+}

@@ -1,0 +1,111 @@
+import { InputError } from '../../errors.js';
+import { limits } from '../../limits.js';
+import { cellCount } from '../../model/cells.js';
+import type { Model, Problem } from '../../model/problem.js';
+import type { Estimator } from '../../model/settings.js';
+import type { Trial } from './configuration.js';
+
+/** Work is reckoned in nominal nanoseconds, from counts alone, since a study may not depend on a clock. */
+export const costs = {
+  event: 60,
+  trajectory: 120,
+  /** A walker's launch and its share of a table, where there is no box. */
+  sparseWalker: 300,
+  /** One entry of a generator in a product. */
+  entry: 0.5,
+  /** One variable of one start, over one step and the half of a double step that measures its bias. */
+  variableStep: 9,
+  /** One cell of one path, of one ordinary trajectory, and of one signed estimate or replica. */
+  pathCell: 70,
+  networkCell: 10,
+  seriesCell: 2500,
+  networkEvent: 25,
+  /** Starting a stream and reading out what it gave. */
+  draw: 1e5,
+} as const;
+
+/** The work of a whole study whose sizes and repeats are its own choice, and the most of that for one arm. */
+export const budgets = { study: 4.5e9, arm: 5e8 } as const;
+
+const shares = [0.1, 0.2, 0.3, 0.5, 1];
+
+/** Those given, or else five that lead up to the scenario's own. A sweep has an axis already, and keeps to the last. */
+export function horizonsOf({ variance, problems }: Model, { times }: Problem): readonly number[] {
+  if (variance?.horizons) return variance.horizons;
+  const longest = times[times.length - 1];
+  if (longest === 0) throw new InputError('a variance study needs a time above 0.', { key: ['time'] });
+  const earlier = problems.length > 1 ? [] : shares.slice(0, -1);
+  return [...earlier.map((share) => Number((share * longest).toPrecision(12))), longest];
+}
+
+const applicable: Record<Problem['kind'], readonly Estimator[]> = {
+  langevin: ['plain', 'population', 'direct'],
+  signed: ['plain', 'population'],
+  network: ['plain'],
+};
+
+export function askedEstimators({
+  variance,
+  settings: { estimator = 'auto' },
+}: Model): readonly Estimator[] | undefined {
+  return variance?.estimators ?? (estimator === 'auto' ? undefined : [estimator]);
+}
+
+export function estimatorsOf(model: Model): readonly Estimator[] {
+  const { kind } = model.problems[0];
+  const asked = askedEstimators(model) ?? applicable[kind];
+  const stray = asked.find((estimator) => !applicable[kind].includes(estimator));
+  if (!stray) return applicable[kind].filter((estimator) => asked.includes(estimator));
+  throw new InputError(
+    `the ${stray} estimator does not apply to ${kind === 'signed' ? 'a signed' : 'an ordinary'} network. ` +
+      `Use ${applicable[kind].join(' or ')}, or leave it out.`,
+    { key: model.variance?.estimators ? ['variance', 'estimators'] : ['settings', 'estimator'] },
+  );
+}
+
+export function askedSizes({ variance, settings: { samples } }: Model): readonly number[] | undefined {
+  if (variance?.sizes || samples === undefined) return variance?.sizes;
+  if (samples < 2) throw new InputError('a spread needs at least 2 samples.', { key: ['settings', 'samples'] });
+  return [samples];
+}
+
+/** Refuses a study whose rows, or the estimates behind one row, would not fit in memory. */
+export function refuseOversize(model: Model, boxes: number): void {
+  const { problems, variance } = model;
+  const trials = estimatorsOf(model).length * boxes * (askedSizes(model)?.length ?? mostSizes);
+  const cells = problems.map((problem) => cellCount(problem) / problem.times.length);
+  const rows = problems.reduce((sum, problem, i) => sum + cells[i] * horizonsOf(model, problem).length * trials, 0);
+  if (rows > limits.studyRows) {
+    const advice = 'Ask for fewer horizons, boxes, sizes, observables or points.';
+    throw new InputError(`the study would have more than ${limits.studyRows} rows. ${advice}`, { key: [] });
+  }
+  if (cells[0] * (variance?.repeats ?? 1) > limits.modelNumbers / 4) {
+    throw new InputError(`there are too many repeats for ${cells[0]} cells.`, { key: ['variance', 'repeats'] });
+  }
+}
+
+export const ladders = { samples: [10, 100, 1000, 10_000, 100_000], replicas: [4, 32, 256] } as const;
+
+const mostSizes = 4;
+
+const mostRepeats = 400;
+const leastSize = 8;
+
+export interface Allowance {
+  /** The work for one arm. */
+  readonly budget: number;
+  readonly sizes?: readonly number[];
+  readonly repeats?: number;
+}
+
+/** Shares an arm's budget evenly among its sizes: those asked for, or else the rungs of a ladder that it affords. */
+export function trialsFor(allowance: Allowance, ladder: readonly number[], cost: number, overhead: number): Trial[] {
+  const { budget, repeats } = allowance;
+  const affordable = ladder.filter((size) => size * cost <= budget / 3).slice(-mostSizes);
+  const fallback = Math.max(leastSize, Math.min(ladder[1], Math.floor(budget / cost)));
+  const sizes = [...new Set(allowance.sizes ?? (affordable.length > 1 ? affordable : [fallback]))];
+  const within = (size: number): number => Math.floor(budget / sizes.length / (size * cost + overhead));
+  return sizes
+    .sort((a, b) => b - a)
+    .map((size) => ({ size, repeats: repeats ?? Math.max(1, Math.min(mostRepeats, within(size))) }));
+}

@@ -1,0 +1,126 @@
+import { InputError, UnreliableError } from '../../errors.js';
+import type { StreamKey } from '../../math/random/stream.js';
+import type { Model, Problem } from '../../model/problem.js';
+import type { BasisChoice } from '../../model/result.js';
+import type { Estimator } from '../../model/settings.js';
+import { signedFor, type DualProblem } from '../../solvers/signed/candidate-duals.js';
+import type { Check, Plan } from '../../solvers/solver.js';
+import { sampledProblem, settingsFor, until, type Arm } from './configuration.js';
+import type { Allowance } from './design.js';
+import { draw, type Draw, type Drawn } from './draw.js';
+import { plainReach } from './plain-reach.js';
+import { groundOf, plainArm, populationArms } from './signed-configurations.js';
+import type { PlainReach } from './study.js';
+import { survey, type Survey } from './survey.js';
+import { directArm, networkArm } from './unsigned-configurations.js';
+
+interface Preparation {
+  readonly horizon: number;
+  readonly allowance: Allowance;
+  readonly key: StreamKey;
+}
+
+interface SignedPreparation extends Preparation {
+  readonly bases?: readonly BasisChoice[];
+  readonly cutoff?: readonly number[];
+  readonly estimators: readonly Estimator[];
+  readonly refine: boolean;
+}
+
+/** The numerical work of a study, in pieces that any thread can do. Each is small, plain JSON. */
+export type Step =
+  | { readonly kind: 'survey' }
+  | ({ readonly kind: 'signed' } & SignedPreparation)
+  | ({ readonly kind: 'unsigned' } & Preparation)
+  | {
+      readonly kind: 'reach';
+      readonly bases?: readonly BasisChoice[];
+      readonly cutoff: readonly number[];
+      readonly guess: number;
+    }
+  | {
+      readonly kind: 'draw';
+      readonly horizon: number;
+      readonly plan: Plan;
+      readonly draws: readonly Draw[];
+      readonly weighs: boolean;
+    };
+
+export interface Prepared {
+  readonly arms: readonly Arm[];
+  /** The estimators that could not be set up. */
+  readonly failures: readonly { readonly estimator: Estimator; readonly reason: string }[];
+  /** The box, with a count for each species, and RK4 in it if the series converges there. */
+  readonly cutoff?: readonly number[];
+  readonly check?: Check;
+}
+
+interface Answers {
+  survey: Survey;
+  signed: Prepared;
+  unsigned: Prepared;
+  reach: PlainReach;
+  draw: Drawn;
+}
+
+export type StepAnswer<S extends Step = Step> = Answers[S['kind']];
+
+/** Has a step done for one problem, on some thread. */
+export type Performer = <S extends Step>(step: S) => Promise<StepAnswer<S>>;
+
+export function performStep(model: Model, index: number, step: Step): StepAnswer {
+  const problem = model.problems[index];
+  const settings = settingsFor(problem, model.settings);
+  if (step.kind === 'draw') {
+    return draw(sampledProblem(problem, step.horizon, step.plan), settings, step.plan, step.draws, step.weighs);
+  }
+  if (step.kind === 'unsigned') return prepareUnsigned(model, until(problem, step.horizon), step);
+  if (problem.kind === 'network') throw new Error('An ordinary network has no dual.');
+  if (step.kind === 'survey') return survey(model, problem);
+  if (step.kind === 'reach')
+    return plainReach(until(signedFor(problem, step.bases), step.guess), step.cutoff, step.guess);
+  try {
+    return prepareSigned(model, problem, step);
+  } catch (error) {
+    const ofBox = error instanceof InputError && error.place.key?.[1] === 'cutoff' && model.variance?.boxes;
+    throw ofBox ? new InputError(error.problem, { key: ['variance', 'boxes'] }) : error;
+  }
+}
+
+function prepareSigned(model: Model, problem: DualProblem, step: SignedPreparation): Prepared {
+  const { horizon, bases, estimators, allowance, key, refine } = step;
+  const signed = until(signedFor(problem, bases), horizon);
+  const ground = groundOf(signed, settingsFor(problem, model.settings), step.cutoff);
+  const { arms, failures } = attempt(estimators, (estimator) =>
+    estimator === 'plain' ? [plainArm(ground, allowance, key)] : populationArms(ground, allowance, key, refine),
+  );
+  return {
+    arms: arms.map((arm) => ({ ...arm, plan: { ...arm.plan, bases } })),
+    failures,
+    cutoff: ground.request.cutoff,
+    check: ground.flaw ? undefined : ground.check,
+  };
+}
+
+function prepareUnsigned(model: Model, problem: Problem, { allowance, key }: Preparation): Prepared {
+  const settings = settingsFor(problem, model.settings);
+  if (problem.kind === 'signed') return { arms: [], failures: [] };
+  return problem.kind === 'network'
+    ? attempt(['plain'], () => [networkArm(problem, settings, allowance, key)])
+    : attempt(['direct'], () => [directArm(problem, settings, allowance, key)]);
+}
+
+/** An estimator that breaks down is a finding of the study, which goes on with the others. */
+function attempt(estimators: readonly Estimator[], armsOf: (estimator: Estimator) => Arm[]): Prepared {
+  const failures: Prepared['failures'][number][] = [];
+  const arms = estimators.flatMap((estimator) => {
+    try {
+      return armsOf(estimator);
+    } catch (error) {
+      if (!(error instanceof UnreliableError)) throw error;
+      failures.push({ estimator, reason: error.message });
+      return [];
+    }
+  });
+  return { arms, failures };
+}

@@ -1,0 +1,47 @@
+import type { StreamKey } from '../../math/random/stream.js';
+import { cellCount } from '../../model/cells.js';
+import type { LangevinProblem, NetworkProblem } from '../../model/problem.js';
+import type { Settings } from '../../model/settings.js';
+import { createPathSampler } from '../../solvers/sde/paths.js';
+import { langevinEngine } from '../../solvers/sde/solver.js';
+import { networkEngine } from '../../solvers/ssa/solver.js';
+import type { Arm } from './configuration.js';
+import { costs, ladders, trialsFor, type Allowance } from './design.js';
+
+/** The paper's own number of paths. */
+const usualPaths = 10_000;
+
+/** The step is the one that `run` would take for the largest size. Its reference comes from one of the boxes. */
+export function directArm(problem: LangevinProblem, settings: Settings, allowance: Allowance, key: StreamKey): Arm {
+  const [horizon] = problem.times;
+  const samples = Math.max(...(allowance.sizes ?? [usualPaths]));
+  const [plan] = langevinEngine.plan(
+    problem,
+    { ...settings, estimator: 'direct', samples, targetError: undefined },
+    key,
+  );
+  const steps = Math.max(2, horizon / (plan.step ?? horizon));
+  const perStep = costs.variableStep * problem.variables.length * (createPathSampler(problem).starts + 2);
+  const cost = steps * perStep + costs.pathCell * cellCount(problem);
+  const trials = trialsFor(allowance, ladders.samples, cost, costs.draw);
+  return { horizon, plan, check: {}, trials, cost, fixedCost: cost };
+}
+
+export function networkArm(problem: NetworkProblem, settings: Settings, allowance: Allowance, key: StreamKey): Arm {
+  const [plan] = networkEngine.plan(problem, { ...settings, estimator: 'plain', targetError: undefined }, key);
+  const fixedCost = costs.trajectory + costs.networkCell * (cellCount(problem) + problem.start.length);
+  const cost = fixedCost + costs.networkEvent * (plan.eventsPerSample ?? 0);
+  const trials = trialsFor(allowance, ladders.samples, cost, costs.draw);
+  // The master equation is solved if that is cheap beside all of the sampling.
+  const count = trials.reduce((total, { size, repeats }) => total + size * repeats, 0);
+  const check = networkEngine.check(problem, settings, { ...plan, count }, false);
+  return {
+    horizon: problem.times[0],
+    plan,
+    check: { ...check, fault: undefined },
+    trials,
+    cost,
+    fixedCost,
+    flaw: check.fault,
+  };
+}
