@@ -77,6 +77,8 @@ export interface LangevinVariable {
   readonly drift: Formula;
   /** The factor of each Wiener process that drives it. Processes are numbered from 0 across the whole system. */
   readonly noise: readonly { readonly process: number; readonly factor: Formula }[];
+  /** Reflecting walls. */
+  readonly reflect?: { readonly below?: number; readonly above?: number };
 }
 
 /** An Itô system. Drift and noise use the variables and perhaps the time; observables also use free symbols. */
