@@ -31,6 +31,12 @@ export function usesTime(expression: Expression): boolean {
   return expression.kind === 'time' || (expression.kind === 'call' && expression.args.some(usesTime));
 }
 
+/** Whether a formula keeps its value throughout a run. */
+export function isFixed(expression: Expression, varies: (name: string) => boolean): boolean {
+  if (expression.kind === 'call') return expression.args.every((argument) => isFixed(argument, varies));
+  return expression.kind === 'name' ? !varies(expression.name) : expression.kind === 'number';
+}
+
 /** Replaces each name for which `replacement` has an answer, and folds the calls that become constant. */
 export function substitute(expression: Expression, replacement: (name: string) => Expression | undefined): Expression {
   if (expression.kind === 'name') return replacement(expression.name) ?? expression;

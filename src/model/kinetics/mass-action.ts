@@ -1,4 +1,4 @@
-import { call, constant, product, type Expression } from '../../math/expression/expression.js';
+import { call, constant, isFixed, product, type Expression } from '../../math/expression/expression.js';
 import type { Reaction } from '../network.js';
 
 /** Past this many of one reactant a reaction goes the general way, where no factorial can overflow. */
@@ -23,12 +23,6 @@ export function massActionConstant(
     factors.splice(place, 1);
   }
   return factors.every((factor) => isFixed(factor, varies)) ? product(factors) : undefined;
-}
-
-/** Whether a formula keeps its value throughout a run. */
-export function isFixed(expression: Expression, varies: (name: string) => boolean): boolean {
-  if (expression.kind === 'call') return expression.args.every((argument) => isFixed(argument, varies));
-  return expression.kind === 'name' ? !varies(expression.name) : expression.kind === 'number';
 }
 
 function factorsOf(expression: Expression): Expression[] {

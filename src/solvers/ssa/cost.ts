@@ -2,7 +2,7 @@ import { createEvaluator } from '../../math/expression/evaluator.js';
 import type { Expression } from '../../math/expression/expression.js';
 import { formulaOf, type Kinetics } from '../../model/kinetics/kinetics.js';
 import type { Method, Settings } from '../../model/settings.js';
-import { isInline, largestWholePower } from './simd/formulas.js';
+import { isInline, largestWholePower } from '../../math/wasm/formulas.js';
 
 /** Nanoseconds, fitted to measurements on rings of 32 to 400 reactions and on Hill functions. */
 const simd = { event: 3, reaction: 0.3, species: 0.35, operation: 0.5, call: 40 };

@@ -1,8 +1,7 @@
 import type { Stream } from '../../../math/random/stream.js';
-import { assemble } from './instance.js';
 import { address, blockBytes } from './layout.js';
 import { refillFunction, seed } from './random.js';
-import { block } from './text.js';
+import { assemble, block } from '../../../math/wasm/text.js';
 
 /** The kernel's random numbers for callers in JavaScript, which cannot make them nearly as fast. */
 export interface RandomBlocks {

@@ -1,6 +1,6 @@
 import { operations, type Operator } from '../../../math/expression/operators.js';
-import { largestWholePower } from './formulas.js';
-import { block, get, int, locals, real, set } from './text.js';
+import { largestWholePower } from '../../../math/wasm/formulas.js';
+import { block, get, int, locals, real, set } from '../../../math/wasm/text.js';
 
 /** The import of an operation that has no instruction, and the function that applies it to a pair. */
 export function calledFunction(operator: Operator): { declaration: string; definition: string } {

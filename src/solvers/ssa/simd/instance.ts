@@ -1,16 +1,10 @@
-import compile from 'watr/compile';
 import { createEvaluator, type Slots } from '../../../math/expression/evaluator.js';
 import { operations } from '../../../math/expression/operators.js';
+import { assemble } from '../../../math/wasm/text.js';
 import type { Job } from '../kernel.js';
 import { pairBytes, register } from './layout.js';
 import type { Program } from './program.js';
 import { seed } from './random.js';
-
-/** Turns WebAssembly text into a running module, and returns its exports. */
-export function assemble(text: string, imports?: WebAssembly.Imports): unknown {
-  const module = new WebAssembly.Module(compile(text) as Uint8Array<ArrayBuffer>);
-  return new WebAssembly.Instance(module, imports).exports;
-}
 
 interface Exports {
   readonly memory: WebAssembly.Memory;

@@ -8,7 +8,7 @@ import { blockBytes, layOut, pairBytes, register, rowsOf, type Layout, type Row 
 import { refillFunction } from './random.js';
 import { settleFunction } from './record-outputs.js';
 import { writeStep, type Step } from './step.js';
-import { advanceBy, block, get, int, locals, read, set, when, write } from './text.js';
+import { advanceBy, block, get, int, locals, read, set, when, write } from '../../../math/wasm/text.js';
 
 /** A network's kernel as WebAssembly text, and what its caller must put into its memory. */
 export interface Program {

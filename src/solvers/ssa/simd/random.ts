@@ -1,6 +1,7 @@
-import { splitStream, type Stream } from '../../../math/random/stream.js';
+import type { Stream } from '../../../math/random/stream.js';
+import { advance, output, seedGenerators } from '../../../math/wasm/xoroshiro.js';
 import { address, blockBytes, pairBytes, register } from './layout.js';
-import { advanceBy, bits, block, get, int, load, locals, real, set, store, word } from './text.js';
+import { advanceBy, bits, block, get, int, load, locals, real, set, store, word } from '../../../math/wasm/text.js';
 
 /** 2 atanh(s) / s as a polynomial in s², interpolated at Chebyshev points for |s| ≤ 0.1716. Its error is below 1e-15. */
 const series = [
@@ -30,31 +31,15 @@ export function seed(memory: ArrayBuffer, stream: Stream): void {
   Object.values(numbers).forEach((value, i) =>
     words.fill(value, address.numbers / 8 + 2 * i, address.numbers / 8 + 2 * i + 2),
   );
-  const halves = new Int32Array(memory, address.generators);
-  splitStream(stream.clone(), 4).forEach((part, i) => {
-    const [high0, low0, high1, low1] = part.getState();
-    const place = 8 * (i >> 1) + 2 * (i & 1);
-    halves.set([low0, high0], place);
-    halves.set([low1, high1], place + 4);
-  });
+  seedGenerators(memory, address.generators, stream, 2);
   new Int32Array(memory)[register.cursor / 4] = blockBytes;
 }
 
-const rotate = (value: string, by: number): string =>
-  bits('or', word('shl', value, int(by)), word('shr_u', value, int(64 - by)));
-
-/** A rotation by whole bytes is one shuffle. */
-const rotate24 = (value: string): string => `(i8x16.shuffle 5 6 7 0 1 2 3 4 13 14 15 8 9 10 11 12 ${value} ${value})`;
-
-/** One step of two xoroshiro128+ generators. It leaves the top 52 bits of each sum in `$u`, as a number from 1 to 2. */
-function draw(s0: string, s1: string): string[] {
-  return [
-    set('u', bits('or', word('shr_u', word('add', get(s0), get(s1)), int(12)), get('one'))),
-    set('mix', bits('xor', get(s0), get(s1))),
-    set(s0, bits('xor', bits('xor', rotate24(get(s0)), get('mix')), word('shl', get('mix'), int(16)))),
-    set(s1, rotate(get('mix'), 37)),
-  ];
-}
+/** One step of two generators. It leaves the top 52 bits of each output in `$u`, as a number from 1 to 2. */
+const draw = (s0: string, s1: string): string[] => [
+  set('u', bits('or', word('shr_u', output(s0, s1), int(12)), get('one'))),
+  ...advance(s0, s1),
+];
 
 /**
  * The first half of -log u. With u = 2^k m and m near 1, log m = 2 atanh(s) for s = (m - 1) / (m + 1). This stores

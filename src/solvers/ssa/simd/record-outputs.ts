@@ -1,5 +1,5 @@
 import { field, pairBytes, register, type Layout, type Row } from './layout.js';
-import { advanceBy, block, get, int, locals, read, set, write } from './text.js';
+import { advanceBy, block, get, int, locals, read, set, write } from '../../../math/wasm/text.js';
 
 /**
  * For each lane in a mask: logs the outputs that come before its chosen reaction, and halts it if it has reached its

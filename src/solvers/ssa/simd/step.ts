@@ -1,9 +1,9 @@
 import { call, constant, named, product, sum, type Expression } from '../../../math/expression/expression.js';
 import type { Kinetics } from '../../../model/kinetics/kinetics.js';
 import { propensityOf, type Term } from '../../../model/network.js';
-import { createFormulaWriter, type FormulaWriter } from './formulas.js';
+import { createFormulaWriter, type FormulaWriter } from '../../../math/wasm/formulas.js';
 import { address, field, pairBytes, type Layout, type Row } from './layout.js';
-import { bits, get, int, load, real, set, store, word, zeros } from './text.js';
+import { bits, get, int, load, real, set, store, word, zeros } from '../../../math/wasm/text.js';
 
 /** One step of the direct method for the pair of runs at `$pair`, with the random numbers at `$cursor`. */
 export interface Step extends Pick<FormulaWriter, 'lines' | 'locals' | 'called'> {

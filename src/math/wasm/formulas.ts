@@ -1,6 +1,5 @@
-import { call, constant, type Expression } from '../../../math/expression/expression.js';
-import { operations, type Operator } from '../../../math/expression/operators.js';
-import { isFixed } from '../../../model/kinetics/mass-action.js';
+import { call, constant, isFixed, type Expression } from '../expression/expression.js';
+import { operations, type Operator } from '../expression/operators.js';
 import { bits, get, real, set, zeros } from './text.js';
 
 /** Turns formulas into instructions on pairs of doubles, and works out nothing twice. */

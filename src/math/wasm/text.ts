@@ -1,4 +1,6 @@
-/** Small pieces of WebAssembly text. Only numbers and names of our own ever go into them. */
+import compile from 'watr/compile';
+
+// Small pieces of WebAssembly text. Only numbers and names of our own ever go into them.
 
 export const get = (local: string): string => `(local.get $${local})`;
 export const set = (local: string, value: string): string => `(local.set $${local} ${value})`;
@@ -29,3 +31,9 @@ export const read = (address: number): string => `(i32.load ${int(address)})`;
 export const write = (address: number, value: string): string => `(i32.store ${int(address)} ${value})`;
 
 export const when = (condition: string, ...body: string[]): string => block(`if ${condition}`, block('then', ...body));
+
+/** Turns WebAssembly text into a running module, and returns its exports. */
+export function assemble(text: string, imports?: WebAssembly.Imports): unknown {
+  const module = new WebAssembly.Module(compile(text) as Uint8Array<ArrayBuffer>);
+  return new WebAssembly.Instance(module, imports).exports;
+}
