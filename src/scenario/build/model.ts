@@ -60,6 +60,7 @@ function kindOf(sections: Sections): { section: Field; role: Role; read: Problem
   if (!isGiven(species) && !isGiven(reactions)) {
     refuse({ key: [] }, 'there is no model. Give "species" and "reactions" for a network, or "sde" for an equation.');
   }
+  if (isGiven(sections.calculus)) refuse(sections.calculus, 'this key belongs to a Langevin problem. Leave it out.');
   if (isGiven(signed) && isGiven(events)) refuse(events, 'a signed network cannot have events.');
   return { section: species, role: 'species', read: isGiven(signed) ? readSigned : readNetwork };
 }

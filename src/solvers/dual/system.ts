@@ -25,6 +25,11 @@ export interface PolynomialSystem {
 
 /** Throws an `InputError` that names the nearest thing that works if the problem is not polynomial. */
 export function polynomialSystem(problem: LangevinProblem): PolynomialSystem {
+  const walled = problem.variables.find(({ reflect }) => reflect);
+  if (walled) {
+    const key = ['sde', walled.name, 'reflect'];
+    throw new InputError(`the dual has no reflecting walls. Leave them out, or ${simulateDirectly}.`, { key });
+  }
   const coordinates = new Coordinates(problem.variables.map(({ name }) => name));
   const polynomial = (expression: Expression): Polynomial =>
     expand(expression, (part) => {

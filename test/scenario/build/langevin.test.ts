@@ -66,3 +66,26 @@ test.each([
 ])('the variable %s is refused', async (variable, cause) => {
   expect(await refusalOf(`${text.replace('{ drift: -k * x }', variable)}at: { x: 0, alpha: 0 }`)).toContain(cause);
 });
+
+test('walls follow a sweep', async () => {
+  const { problems } = await modelOf(`
+    sde: { x: { drift: 0, noise: 1, reflect: { below: -L, above: 2 * L } }, y: { drift: 0, reflect: { above: 0 } } }
+    sweep: { L: [1, 3] }
+    at: { x: 0, y: 0 }
+    time: 1`);
+  expect(problems.map(({ variables }) => variables.map(({ reflect }) => reflect))).toEqual([
+    [{ below: -1, above: 2 }, { above: 0 }],
+    [{ below: -3, above: 6 }, { above: 0 }],
+  ]);
+});
+
+test.each([
+  ['{ below: 1 }', 'sde.x.reflect.below: the start x = 0 lies beyond this wall, at 1'],
+  ['{ above: -k }', 'sde.x.reflect.above: the start x = 0 lies beyond this wall, at -2'],
+  ['{ below: 0, above: 0 }', 'must lie under the wall above'],
+  ['{ below: x }', 'Only numbers and parameters'],
+  ['{ belov: 0 }', 'Did you mean "below"?'],
+])('the walls %s are refused', async (walls, cause) => {
+  const walled = text.replace('-k * x', `-k * x, reflect: ${walls}`);
+  expect(await refusalOf(`${walled}at: { x: 0, alpha: 0 }`)).toContain(cause);
+});
