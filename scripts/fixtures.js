@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { openSolution, run, solve } from '../dist/index.js';
-import { formatVersion } from '../dist/node/store/envelope.js';
+import { formatVersion } from '../dist/node/store/migrate.js';
 
 const folder = fileURLToPath(new URL(`../test/node/store/fixtures/v${formatVersion}/`, import.meta.url));
 if (existsSync(folder)) throw new Error(`${folder} exists. The fixtures of a released format must never change.`);

@@ -11,7 +11,7 @@ import { startRedis } from '../redis.js';
 
 const jobs = Number(process.argv[2] ?? 3000);
 const { signal } = new globalThis.AbortController();
-const plan = { estimator: 'plain', method: 'reference', batchSize: 1, count: jobs };
+const plan = { method: 'reference', eventsPerSample: 1, batchSize: 1, count: jobs };
 
 /** A job whose tally has so many rows. */
 function jobWith(rows) {

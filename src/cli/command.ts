@@ -35,5 +35,3 @@ export interface Command<F extends Flags = Flags> {
 
 /** Lets TypeScript work out the types of a command's flags. */
 export const defineCommand = <F extends Flags>(command: Command<F>): Command<F> => command;
-
-export const flagName = (key: string): string => key.replace(/[A-Z]/g, '-$&').toLowerCase();

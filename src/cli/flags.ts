@@ -1,6 +1,20 @@
-import { basisNames, checks, estimators, methods, type Settings } from '../model/settings.js';
+import { settingTable, settingKeys, type Settings, type ValueType } from '../model/settings.js';
+import { methodChoices, readersOf } from '../solvers/methods.js';
 import type { Flag } from './command.js';
-import { byName, count, expected, grid, last, listOf, number, oneOf, perVariable, quantity, shard } from './values.js';
+import {
+  byName,
+  count,
+  expected,
+  grid,
+  last,
+  listOf,
+  number,
+  oneOf,
+  perVariable,
+  quantity,
+  shard,
+  type Reader,
+} from './values.js';
 
 function group(name: string): <Value>(help: string, read: Flag<Value>['read']) => Flag<Value> {
   return (help, read) => ({ group: name, help, read });
@@ -8,7 +22,6 @@ function group(name: string): <Value>(help: string, read: Flag<Value>['read']) =
 
 const scenario = group('Scenario');
 export const sampling = group('Sampling');
-const box = group('Master equation and dual');
 export const output = group('Output');
 const work = group('Workers and files');
 
@@ -23,26 +36,38 @@ export const overrideFlags = {
   time: scenario('T, T1,T2 or FROM:TO:POINTS: the output times', last(grid)),
 };
 
-export const settingFlags = {
-  seed: sampling('N: the same seed gives the same bytes (default 1)', last(number)),
-  samples: sampling('N: draw exactly so many trajectories, such as 1e6', last(number)),
-  targetError: sampling('E: go on until every error is at most E', last(number)),
-  estimator: sampling(estimators.join('|'), last(oneOf(estimators))),
-  check: sampling(`${checks.join('|')}: the cross-check`, last(oneOf(checks))),
-  method: sampling(`${methods.join('|')}: the kernel of an ordinary network`, last(oneOf(methods))),
-  maxEvents: sampling('N: reactions after which a trajectory counts as exploded', last(number)),
-  replicas: sampling('N: replicas of the population estimator', last(number)),
-  walkers: sampling('N: walkers in each slice of one replica', last(number)),
-  slices: sampling('N: slices of time', last(number)),
-  cutoff: box('A,B,...: the largest count of each species, or one for all', last(listOf(number))),
-  step: box('DT: the time step of RK4 and of direct simulation', last(number)),
-  basis: box(`${basisNames.join('|')}, or NAME=BASIS for one variable`, perVariable(oneOf(basisNames))),
-  scale: box('S or NAME=S: expand in (x - centre) / scale', perVariable(number)),
-  centre: box('C or NAME=C: the centre of the expansion', perVariable(number)),
-  observe: output('A,B,...: keep only these observables', last(listOf(String))),
-  quantiles: output('P,Q,...: quantiles of an ordinary network, such as 0.05,0.5,0.95', last(listOf(number))),
-  histogram: toggle(output, 'Keep histograms of an ordinary network'),
-} satisfies { [Key in keyof Settings]-?: Flag<Settings[Key]> };
+/** How a value of some type is shown in the help, and read from the text of a flag. */
+function syntaxOf(type: ValueType): { shown: string; read: Reader<unknown> } {
+  switch (type.kind) {
+    case 'whole':
+      return { shown: 'N', read: number };
+    case 'name':
+      return { shown: 'NAME', read: String };
+    case 'method':
+      return { shown: methodChoices.join('|'), read: oneOf(methodChoices) };
+    case 'choice':
+      return { shown: type.choices.join('|'), read: oneOf(type.choices) };
+    case 'list':
+      return { shown: `${syntaxOf(type.of).shown},...`, read: listOf(syntaxOf(type.of).read) };
+    case 'perVariable':
+      return { ...syntaxOf(type.of), shown: `[NAME=]${syntaxOf(type.of).shown}` };
+    default:
+      return { shown: 'X', read: number };
+  }
+}
+
+function flagOf(key: keyof Settings): Flag {
+  const { type, help, group: heading } = settingTable[key];
+  if (type.kind === 'switch') return toggle(group(heading), help);
+  const { shown, read } = syntaxOf(type);
+  const readers = type.kind === 'method' ? [] : readersOf(key).map(({ name }) => name);
+  const text = `${shown}: ${help}${readers.length > 0 ? ` (${readers.join(', ')})` : ''}`;
+  return group(heading)(text, (type.kind === 'perVariable' ? perVariable : last)(read));
+}
+
+export const settingFlags = Object.fromEntries(settingKeys.map((key) => [key, flagOf(key)])) as {
+  readonly [Key in keyof Settings]-?: Flag<NonNullable<Settings[Key]>>;
+};
 
 export const workFlags = {
   workers: work('N: threads (default: one for each core)', last(count)),

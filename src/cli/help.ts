@@ -1,5 +1,6 @@
 import type { Argv } from 'yargs';
-import { flagName, type Command } from './command.js';
+import { flagName } from '../model/settings.js';
+import type { Command } from './command.js';
 import { yargs } from './parse.js';
 
 const firstSteps = [

@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
 import type { Argv } from 'yargs';
 import { InputError } from '../errors.js';
+import { flagName } from '../model/settings.js';
 import { suggest } from '../suggest.js';
-import { flagName, type Command, type Flag, type Invocation } from './command.js';
+import type { Command, Flag, Invocation } from './command.js';
 
 /** Reads a command's arguments. Anything that it does not take is refused. */
 export function parseArguments(name: string, command: Command, args: readonly string[]): Omit<Invocation, 'args'> {

@@ -1,5 +1,5 @@
 import type { Cell } from './cells.js';
-import type { BasisName, Estimator, Method } from './settings.js';
+import type { BasisName, Estimator, MethodName } from './settings.js';
 
 export type Verdict = 'agrees' | 'unchecked' | 'unreliable';
 
@@ -37,7 +37,7 @@ export interface Choices {
   /** The swept parameters. */
   readonly at: Readonly<Record<string, number>>;
   readonly estimator?: Estimator;
-  readonly method?: Method;
+  readonly method?: MethodName;
   readonly samples?: number;
   readonly replicas?: number;
   readonly walkers?: number;

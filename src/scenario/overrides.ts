@@ -1,5 +1,5 @@
 import { InputError, type KeyPath } from '../errors.js';
-import type { Settings } from '../model/settings.js';
+import { flagName, type Settings } from '../model/settings.js';
 import { suggestName } from './build/names.js';
 import { isMap, quote } from './field.js';
 import type { Scenario } from './scenario.js';
@@ -54,7 +54,7 @@ export function withOverrides(scenario: Scenario, overrides: Overrides & { reado
   }
   for (const [name, value] of settings) {
     document.settings = withEntry(document.settings, name, value);
-    options.push({ key: ['settings', name], option: `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}` });
+    options.push({ key: ['settings', name], option: `--${flagName(name)}` });
   }
 
   return {

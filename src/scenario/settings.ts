@@ -1,5 +1,4 @@
-import { limits } from '../limits.js';
-import { basisNames, checks, estimators, methods, type PerVariable, type Settings } from '../model/settings.js';
+import { settingKeys, settingTable, type Settings, type ValueType } from '../model/settings.js';
 import { suggestName } from './build/names.js';
 import { outOfRange, readPositive, readWhole, type NumberReader } from './build/numbers.js';
 import {
@@ -16,59 +15,34 @@ import {
   type Field,
 } from './field.js';
 
-type SettingReader<Value> = (field: Field, readNumber: NumberReader) => Value;
-
-const whole =
-  (least: number, most?: number): SettingReader<number> =>
-  (field, readNumber) =>
-    readWhole(field, readNumber, least, most);
-
-const oneOf =
-  <Choice extends string>(choices: readonly Choice[]): SettingReader<Choice> =>
-  (field) =>
-    readChoice(field, choices);
-
-const listOf =
-  <Value>(read: SettingReader<Value>): SettingReader<Value[]> =>
-  (field, readNumber) =>
-    readOneOrMore(field, (item) => read(item, readNumber));
-
-const perVariable =
-  <Value>(read: SettingReader<Value>): SettingReader<PerVariable<Value>> =>
-  (field, readNumber) =>
-    isMap(field.value)
-      ? Object.fromEntries(
-          readEntries(field, 'variable to value').map(([name, item]) => [name, read(item, readNumber)]),
-        )
-      : read(field, readNumber);
-
-const probability: SettingReader<number> = (field, readNumber) => {
-  const number = readNumber(field);
-  return number >= 0 && number <= 1 ? number : outOfRange(field, number, 'a probability from 0 to 1');
-};
-
-const readers: { readonly [Key in keyof Settings]-?: SettingReader<Settings[Key]> } = {
-  seed: whole(0),
-  samples: whole(1),
-  targetError: readPositive,
-  estimator: oneOf(estimators),
-  check: oneOf(checks),
-  method: oneOf(methods),
-  cutoff: listOf(whole(0)),
-  step: readPositive,
-  maxEvents: whole(1),
-  replicas: whole(2),
-  walkers: whole(1, limits.walkers),
-  slices: whole(1, limits.slices),
-  basis: perVariable(oneOf(basisNames)),
-  scale: perVariable(readPositive),
-  centre: perVariable((field, readNumber) => readNumber(field)),
-  observe: listOf((field) => readText(field).normalize()),
-  quantiles: listOf(probability),
-  histogram: readFlag,
-};
-
-export const settingKeys = Object.keys(readers) as readonly (keyof Settings)[];
+function readValue(type: ValueType, field: Field, readNumber: NumberReader): unknown {
+  switch (type.kind) {
+    case 'whole':
+      return readWhole(field, readNumber, type.least, type.most);
+    case 'number':
+      return readNumber(field);
+    case 'positive':
+      return readPositive(field, readNumber);
+    case 'probability': {
+      const number = readNumber(field);
+      return number >= 0 && number <= 1 ? number : outOfRange(field, number, 'a probability from 0 to 1');
+    }
+    case 'name':
+    case 'method':
+      return readText(field).normalize();
+    case 'switch':
+      return readFlag(field);
+    case 'choice':
+      return readChoice(field, type.choices);
+    case 'list':
+      return readOneOrMore(field, (item) => readValue(type.of, item, readNumber));
+    case 'perVariable':
+      if (!isMap(field.value)) return readValue(type.of, field, readNumber);
+      return Object.fromEntries(
+        readEntries(field, 'variable to value').map(([name, item]) => [name, readValue(type.of, item, readNumber)]),
+      );
+  }
+}
 
 /** The settings among other options. */
 export function pickSettings(options: Settings): Settings {
@@ -83,7 +57,7 @@ export function readSettings(field: Field, readNumber: NumberReader): Settings {
     refuse(fields.targetError, 'give either a number of samples or a target error, not both.');
   }
   const given = settingKeys.filter((key) => isGiven(fields[key]));
-  return Object.fromEntries(given.map((key) => [key, readers[key](fields[key], readNumber)]));
+  return Object.fromEntries(given.map((key) => [key, readValue(settingTable[key].type, fields[key], readNumber)]));
 }
 
 /** Refuses an output that would be missing from the result without a word. */

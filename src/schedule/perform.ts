@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import type { Tally } from '../math/statistics/tally.js';
 import type { Model } from '../model/problem.js';
 import { defaultSeed } from '../model/settings.js';
+import { samplerOf } from '../solvers/methods.js';
 import { engineFor } from '../solvers/registry.js';
 import { performStep } from '../studies/variance/steps.js';
 import { enter, type Ledger } from './reduction-tree.js';
@@ -31,12 +32,12 @@ export function perform(model: Model, task: Task): Answer {
 function sampleSpan({ problems, settings }: Model, task: SampleTask): Tally {
   const { planIndex, plan, span, keep } = task;
   const problem = problems[task.problem];
-  const engine = engineFor(problem);
+  const sampler = samplerOf(plan);
   const size = span.samples / span.batches;
   let ledger: Ledger = [];
   for (let index = span.first; index < span.first + span.batches; index++) {
     const stream = [settings.seed ?? defaultSeed, task.problem, planIndex, index] as const;
-    const tally = engine.sample(problem, settings, plan, { index, size, stream, keep });
+    const tally = sampler.sample(problem, settings, plan, { index, size, stream, keep });
     // The first batch is the earliest evidence of the cost that every way of running shares.
     if (index === 0) refuseHopeless(plan, plan.count, tally.events / size);
     ledger = enter(ledger, { first: index, batches: 1, samples: size, tally }, plan.batchSize);

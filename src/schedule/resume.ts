@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Shard } from '../model/result.js';
+import { describePlan } from '../solvers/methods.js';
 import type { Check, Plan } from '../solvers/solver.js';
 import { endOf, eventsIn, momentsOf, samplesIn, type Entry } from './reduction-tree.js';
 import { isHopeless, samplesNeeded } from './rounds.js';
@@ -58,7 +59,8 @@ export function extend(plan: Plan, earlier: readonly (readonly Work[])[], place:
 
 /** Whether a batch of one plan is also a batch of the other. */
 function drawsAlike(a: Plan, b: Plan): boolean {
-  return sameData({ ...a, count: 0, targetError: 0 }, { ...b, count: 0, targetError: 0 });
+  const amount = { count: 0, targetError: 0, sampleCost: 0 };
+  return sameData({ ...a, ...amount }, { ...b, ...amount });
 }
 
 /** A plan from a file and one from a thread differ in the order of their keys, and in keys without a value. */
@@ -69,9 +71,10 @@ function sameData(a: object, b: object): boolean {
 /** Whether more samples of the old plan would meet the fresh plan's target, with what its box and step cost. */
 function canMeet({ plan, ledger }: Draws, check: Check | undefined, fresh: Plan): boolean {
   const { targetError = 0 } = fresh;
-  if (plan.estimator !== fresh.estimator || (plan.step ?? 0) > (fresh.step ?? 0)) return false;
-  const sameBox = sameData([plan.bases, plan.cutoff], [fresh.bases, fresh.cutoff]);
-  if (!sameBox && plan.cutoff && !check?.truncation?.every((error) => error <= targetError)) return false;
+  const [was, is] = [describePlan(plan), describePlan(fresh)];
+  if (was.estimator !== is.estimator || (was.step ?? 0) > (is.step ?? 0)) return false;
+  const sameBox = sameData([was.bases, was.cutoff], [is.bases, is.cutoff]);
+  if (!sameBox && was.cutoff && !check?.truncation?.every((error) => error <= targetError)) return false;
   const needed = samplesNeeded(momentsOf(ledger), targetError);
   const left = effortOf(plan, needed - samplesIn(ledger));
   return left <= dearest * effortOf(fresh, fresh.count) && !isHopeless(needed, eventsIn(ledger) / samplesIn(ledger));

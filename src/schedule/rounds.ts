@@ -1,6 +1,7 @@
 import { UnreliableError } from '../errors.js';
 import { limits } from '../limits.js';
 import { worstStandardError, type Moments } from '../math/statistics/moments.js';
+import { samplerOf } from '../solvers/methods.js';
 import type { Plan } from '../solvers/solver.js';
 import { eventsIn, momentsOf, type Ledger } from './reduction-tree.js';
 
@@ -33,9 +34,10 @@ export function isHopeless(samples: number, eventsEach: number): boolean {
 }
 
 /** Throws if the plan has a target error, and so many samples are out of reach. */
-export function refuseHopeless({ targetError, estimator }: Plan, samples: number, eventsEach: number): void {
+export function refuseHopeless(plan: Plan, samples: number, eventsEach: number): void {
+  const { targetError } = plan;
   if (targetError === undefined || !isHopeless(samples, eventsEach)) return;
-  const unit = estimator === 'population' ? 'replicas' : 'samples';
+  const { unit } = samplerOf(plan);
   const events = eventsEach > 0 ? ` and ${(samples * eventsEach).toExponential(1)} events` : '';
   throw new UnreliableError(
     `A standard error of ${targetError} is out of reach: it would take about ${samples.toExponential(1)} ${unit}` +

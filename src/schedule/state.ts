@@ -1,4 +1,5 @@
 import type { Model } from '../model/problem.js';
+import { describePlan } from '../solvers/methods.js';
 import type { Check, Findings, Plan } from '../solvers/solver.js';
 import { totalOf, type Ledger } from './reduction-tree.js';
 
@@ -26,7 +27,8 @@ export function noDraws(plan: Plan): Draws {
 }
 
 /** The work in so many samples of a plan, in a unit that serves to compare plans for one problem. */
-export function effortOf({ walkers = 1, slices = 1 }: Plan, samples: number): number {
+export function effortOf(plan: Plan, samples: number): number {
+  const { walkers = 1, slices = 1 } = describePlan(plan);
   return samples * walkers * slices;
 }
 

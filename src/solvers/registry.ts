@@ -1,8 +1,8 @@
 import type { Problem } from '../model/problem.js';
-import { langevinEngine } from './sde/solver.js';
+import { langevinEngine } from './langevin.js';
+import { networkEngine } from './network.js';
 import { signedEngine } from './signed/solver.js';
 import type { Engine } from './solver.js';
-import { networkEngine } from './ssa/solver.js';
 
 const engines = { network: networkEngine, signed: signedEngine, langevin: langevinEngine };
 

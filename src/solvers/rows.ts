@@ -4,6 +4,7 @@ import { cellsOf } from '../model/cells.js';
 import type { Problem } from '../model/problem.js';
 import type { Choices, Row } from '../model/result.js';
 import type { Settings } from '../model/settings.js';
+import { samplerOf, describePlan } from './methods.js';
 import type { Conclusion, Findings } from './solver.js';
 import { judge } from './verdict.js';
 
@@ -27,7 +28,7 @@ function rowsOf(problem: Problem, settings: Settings, { samplings, check = {} }:
       mean: moments.mean[cell],
       ...defined({
         stderr: spread ? errorOf(estimate, cell, check.sd?.[cell]) : undefined,
-        sd: spread && estimate.plan.estimator !== 'population' ? standardDeviation(moments, cell) : undefined,
+        sd: spread && samplerOf(estimate.plan).unit === 'samples' ? standardDeviation(moments, cell) : undefined,
         reference: check.reference?.[cell],
         ...box,
         bias: stepChange && stepBias(stepChange, cell),
@@ -48,7 +49,7 @@ function rowsOf(problem: Problem, settings: Settings, { samplings, check = {} }:
  */
 function errorOf({ plan, tally: { moments } }: Findings['samplings'][number], cell: number, exactSd = 0): number {
   const [own, exact] = [standardError(moments, cell), exactSd / Math.sqrt(moments.count)];
-  return own === 0 || (plan.cutoff !== undefined && exact > 1.5 * own) ? exact : own;
+  return own === 0 || (describePlan(plan).cutoff !== undefined && exact > 1.5 * own) ? exact : own;
 }
 
 /** Euler-Maruyama's bias is of first order, so doubling the step changes the mean by about the bias itself. That change is sampled too, and its error is added. */
@@ -61,10 +62,8 @@ function choicesOf(problem: Problem, { samplings, check }: Findings): Choices {
   if (samplings.length === 0)
     return { at, ...defined({ bases: check?.bases, cutoff: check?.cutoff, step: check?.step }) };
   const [{ plan, tally }] = samplings;
-  const { estimator, method, walkers, slices, bases, cutoff, rescaling } = plan;
-  const drawn = { [estimator === 'population' ? 'replicas' : 'samples']: tally.moments.count };
-  const step = plan.step ?? check?.step;
-  return { at, ...defined({ estimator, method, ...drawn, walkers, slices, bases, cutoff, rescaling, step }) };
+  const described = describePlan(plan, tally.moments.count);
+  return { at, ...defined({ ...described, step: described.step ?? check?.step }) };
 }
 
 function defined<T extends object>(fields: T): Partial<T> {

@@ -3,33 +3,57 @@ import type { Expansion } from '../math/statistics/expansion.js';
 import type { Tally } from '../math/statistics/tally.js';
 import type { Problem } from '../model/problem.js';
 import type { BasisChoice, Choices, Row, Verdict } from '../model/result.js';
-import type { Estimator, Method, Settings } from '../model/settings.js';
+import type { Settings, MethodName } from '../model/settings.js';
 
 /** Everything that was decided before sampling one problem. It is plain JSON, and fixes what each batch computes. */
-export interface Plan {
-  readonly estimator: Estimator;
+export type Plan = NetworkPlan | PlainPlan | PopulationPlan | DirectPlan;
+
+/** How much to draw. It is all that the schedule reads of a plan. */
+export interface Workload {
   /** Trajectories or replicas in a batch; the last may have fewer. For trajectories, the amount asked for is no part of it. */
   readonly batchSize: number;
   /** Trajectories or replicas to draw. With a `targetError`, a first guess that should meet it. */
   readonly count: number;
   /** If set, draw more until every cell's standard error is at most this. */
   readonly targetError?: number;
-  /** Ordinary networks. */
-  readonly method?: Method;
+  /** Nominal nanoseconds for one trajectory or replica. It changes no sample, and files of format 1 lack it. */
+  readonly sampleCost?: number;
+}
+
+export interface NetworkPlan extends Workload {
+  readonly method: MethodName;
   /** The reactions that one trajectory fires, as the pilot judged it. */
-  readonly eventsPerSample?: number;
-  /** Langevin problems. */
+  readonly eventsPerSample: number;
+}
+
+interface OnDual extends Workload {
+  /** Absent where the scenario is a signed network already. */
   readonly bases?: readonly BasisChoice[];
-  /** Signed networks: the box, if there is one, and the sampler's rescaling. One entry a species, less the counter. */
+  /** The box, if there is one, and the sampler's rescaling. One entry a species, less the counter. */
   readonly cutoff?: readonly number[];
   readonly rescaling?: readonly number[];
-  /** The population estimator. */
-  readonly walkers?: number;
-  readonly slices?: number;
-  /** The population estimator: how large the answers are. A replica that spreads wider than this is noise. */
-  readonly magnitude?: number;
-  /** Direct simulation. */
-  readonly step?: number;
+}
+
+export interface PlainPlan extends OnDual {
+  readonly method: 'plain';
+}
+
+export interface PopulationPlan extends OnDual {
+  readonly method: 'population';
+  readonly walkers: number;
+  readonly slices: number;
+  /** Paths of up to so many jumps in a slice are summed exactly. */
+  readonly exactJumps: number;
+  /** How large the answers are. A replica that spreads wider than this is noise. */
+  readonly magnitude: number;
+}
+
+export type SignedPlan = PlainPlan | PopulationPlan;
+
+export interface DirectPlan extends Workload {
+  readonly method: 'direct';
+  readonly scheme: 'euler';
+  readonly step: number;
 }
 
 export interface Batch {
@@ -81,13 +105,12 @@ export interface Conclusion {
 }
 
 /**
- * The numerical work on one kind of problem. Each call is synchronous, does no I/O, and depends on its arguments alone,
+ * Which methods answer one kind of problem, and which check them. Each call is synchronous, does no I/O, and depends on its arguments alone,
  * so it may run on any thread or machine. Any of them may throw `InputError` or `UnreliableError`.
  */
 export interface Engine<P extends Problem = Problem> {
   /** Chooses how to sample: one plan, and a second if direct simulation is the cross-check. Pilots draw from `pilot`. */
   plan(problem: P, settings: Settings, pilot: StreamKey): Plan[];
-  sample(problem: P, settings: Settings, plan: Plan, batch: Batch): Tally;
   /** RK4 for the first plan. It needs no samples, so it can run beside them. */
   check(problem: P, settings: Settings, plan: Plan, keep: boolean): Check;
   /** RK4 alone. */

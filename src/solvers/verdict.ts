@@ -1,5 +1,6 @@
 import { studentTail, studentThreshold } from '../math/statistics/student.js';
 import type { Row } from '../model/result.js';
+import { describePlan } from './methods.js';
 import type { Conclusion, Findings } from './solver.js';
 
 /** The chance of calling a correct run unreliable. Half the promised 1 in 1,000, as real tails are not quite normal. */
@@ -20,8 +21,11 @@ export function judge(rows: readonly Row[], { samplings, check }: Findings, prob
     return { verdict: 'unreliable', reason };
   }
   if (samplings.length === 0) return { verdict: 'unchecked', reason: 'This is RK4 alone; nothing was sampled.' };
-  const { magnitude = Infinity } = samplings[0].plan;
-  const noisy = rows.find(({ stderr = 0 }) => stderr * Math.sqrt(samplings[0].tally.moments.count) > magnitude);
+  const [{ plan }] = samplings;
+  const magnitude = plan.method === 'population' ? plan.magnitude : undefined;
+  const noisy = rows.find(
+    ({ stderr = 0 }) => stderr * Math.sqrt(samplings[0].tally.moments.count) > (magnitude ?? Infinity),
+  );
   if (noisy) {
     const reason =
       `The variance diverges: for ${describeRow(noisy)} the replicas spread wider than the answer is large. ` +
@@ -39,13 +43,13 @@ export function judge(rows: readonly Row[], { samplings, check }: Findings, prob
   const names = [...new Set(rows.map(({ observable }) => observable))];
   const sizes = new Map(names.map((name, i) => [name, check?.magnitudes?.[i]]));
   // Counts are of order 1. Coordinates come in any unit.
-  const usualSize = samplings[0].plan.magnitude ?? 1;
+  const usualSize = magnitude ?? 1;
   for (const [cell, row] of rows.entries()) {
     // A rare outcome that was never drawn leaves the sample's spread too small; one that was leaves the exact one so.
     const stderr = Math.max(row.stderr ?? 0, (check?.sd?.[cell] ?? 0) / Math.sqrt(count));
     const { direct, reference, truncation = 0 } = row;
     const size = sizes.get(row.observable) ?? usualSize;
-    const boxed = samplings[0].plan.cutoff !== undefined;
+    const boxed = describePlan(plan).cutoff !== undefined;
     const rivals = [
       { name: 'RK4', value: reference, stderr, bias: boxed ? 0 : truncation + 2 * (row.bias ?? 0) },
       {
@@ -64,7 +68,7 @@ export function judge(rows: readonly Row[], { samplings, check }: Findings, prob
         `The cross-check fails for ${describeRow(row)}: sampling gives ${row.mean.toPrecision(6)} and ${name} ` +
         `${value.toPrecision(6)}, ${(gap / stderr).toPrecision(2)} standard errors apart where chance allows ` +
         `${studentThreshold(chance, count - 1).toPrecision(2)}. Try more samples or walkers, a shorter time or a smaller --step.` +
-        (samplings.some(({ plan }) => plan.estimator === 'direct') ? ` ${rarePaths}` : '');
+        (samplings.some(({ plan }) => plan.method === 'direct') ? ` ${rarePaths}` : '');
       return { verdict: 'unreliable', reason };
     }
   }
@@ -75,7 +79,7 @@ export function judge(rows: readonly Row[], { samplings, check }: Findings, prob
 function unseenOutcomes(rows: readonly Row[], { plan, tally }: Findings['samplings'][number]): string {
   const alike = rows.find(({ time, sd }) => time > 0 && sd === 0);
   const { count } = tally.moments;
-  if (plan.estimator !== 'direct' || !alike || count < 30) return '';
+  if (plan.method !== 'direct' || !alike || count < 30) return '';
   return ` All paths gave one value for ${describeRow(alike)}, so others may still have a chance of 3 in ${count}.`;
 }
 

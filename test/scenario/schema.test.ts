@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
 import Ajv from 'ajv';
-import { basisNames, checks, estimators, methods } from '../../src/model/settings.js';
+import { settingSchemas } from '../../scripts/schema.js';
+import { settingKeys } from '../../src/model/settings.js';
 import { buildModel } from '../../src/scenario/build/model.js';
 import { keys } from '../../src/scenario/keys.js';
-import { settingKeys } from '../../src/scenario/settings.js';
 import { sampleDocuments, small } from './documents.js';
 
 const schema = JSON.parse(readFileSync('scenario.schema.json', 'utf8'));
@@ -24,14 +24,8 @@ test.each(Object.entries({ ...keys, settings: settingKeys }))('they know the sam
   expect(additionalProperties).toBe(false);
 });
 
-test('they know the same choices', () => {
-  const { estimator, method, check } = schema.definitions.settings.properties;
-  expect([estimator, method, check, schema.definitions.basis].map((choice) => choice.enum)).toEqual([
-    estimators,
-    methods,
-    checks,
-    basisNames,
-  ]);
+test('its settings are those that `npm run schema` writes', () => {
+  expect(schema.definitions.settings.properties).toEqual(settingSchemas);
 });
 
 test.each([

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { extend } from '../../src/schedule/resume.js';
 
-const old = { estimator: 'population', batchSize: 1, count: 16, targetError: 1e-2, cutoff: [8, 8], walkers: 100 };
+const old = { method: 'population', batchSize: 1, count: 16, targetError: 1e-2, cutoff: [8, 8], walkers: 100 };
 const moments = { count: 16, mean: Float64Array.of(0.5), squares: Float64Array.of(16 * 15 * 1e-4) };
 const ledger = [{ first: 0, batches: 16, samples: 16, tally: { events: 1000, moments } }];
 const check = { truncation: Float64Array.of(2e-3) };
@@ -26,7 +26,7 @@ test.each([
   ['what the old box costs is not known', finer, { work: {} }],
   ['the old walkers would cost far more', { targetError: 1e-4, walkers: 1e4 }],
   ['a number of samples must give the bytes of an unbroken run', { targetError: undefined, walkers: 200 }],
-  ['the estimator is another', { ...finer, estimator: 'plain' }],
+  ['the estimator is another', { ...finer, method: 'plain' }],
   ['a shard must fit the other parts', finer, { shard: { index: 1, count: 2 } }],
 ])('sampling starts afresh where %s', (_, changes, situation = undefined) => {
   const { draws, notice } = start(changes, situation);

@@ -19,7 +19,7 @@ function verdictOn(rowCount, replicas, shift = 0) {
   const rows = Array.from(moments.mean, (mean, cell) => {
     return { time: 1, observable: 'f', at: {}, mean, stderr: standardError(moments, cell), reference: 0 };
   });
-  const samplings = [{ plan: { estimator: 'population' }, tally: { moments } }];
+  const samplings = [{ plan: { method: 'population' }, tally: { moments } }];
   return judge(rows, { samplings, check: { reference: new Float64Array(rowCount) } }, 1).verdict;
 }
 
@@ -40,7 +40,7 @@ test('one row in 26 that is off by ten standard errors is caught', () => {
 
 test('a rare outcome that was never drawn is judged by its exact spread', () => {
   const findings = (sd) => ({
-    samplings: [{ plan: { estimator: 'plain' }, tally: { moments: { count: 1000 } } }],
+    samplings: [{ plan: { method: 'plain' }, tally: { moments: { count: 1000 } } }],
     check: { reference: Float64Array.of(1e-4), sd },
   });
   const rows = [{ time: 1, observable: 'f', at: {}, mean: 0, stderr: 0, reference: 1e-4 }];

@@ -9,6 +9,7 @@ import type { Settings } from '../../model/settings.js';
 import { buildModel } from '../../scenario/build/model.js';
 import { withOverrides, type Overrides } from '../../scenario/overrides.js';
 import { locateError, type Json, type Scenario } from '../../scenario/scenario.js';
+import { checkedModel } from '../../schedule/job.js';
 import { documentOf } from '../../solvers/dual/document.js';
 import { candidateDuals } from '../../solvers/signed/candidate-duals.js';
 import { findBox } from '../../solvers/signed/truncation/choose.js';
@@ -34,7 +35,7 @@ const spent = (name: string, value: unknown): boolean =>
 
 export function deriveScenario(source: Scenario, { set, at, time, ...given }: DeriveOptions): Derivation {
   const scenario = withOverrides(source, { set, at, time, settings: given });
-  const { problems, settings } = buildModel(scenario);
+  const { problems, settings } = checkedModel(scenario);
   const [problem] = problems;
   try {
     if (problem.kind === 'network') {

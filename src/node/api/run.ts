@@ -10,6 +10,7 @@ import { sample, type Sampling } from '../../schedule/sample.js';
 import { checkShard } from '../../schedule/shard.js';
 import { noWork, type Work } from '../../schedule/state.js';
 import { createThrottle } from '../../schedule/throttle.js';
+import { idleSettings } from '../../solvers/methods.js';
 import { openCheckpoint, type Checkpoint } from '../store/checkpoint.js';
 import { originOf } from '../store/content.js';
 import { claimOutput } from '../store/output.js';
@@ -36,6 +37,7 @@ export async function runWhileReading(read: () => Scenario | Promise<Scenario>, 
 async function runIn(session: Session, options: RunOptions): Promise<Result> {
   const { scenario, job, model, pool } = session;
   const { signal, onProgress, onLog, shard } = options;
+  for (const notice of idleSettings(model)) onLog?.(notice);
   const origin = originOf(scenario, model);
   const output = options.save === undefined ? undefined : claimOutput(options.save, origin, shard);
   const target = options.checkpoint === undefined ? undefined : claim('checkpoint', options.checkpoint);

@@ -1,7 +1,7 @@
 import type { Model } from '../../model/problem.js';
 import { buildModel } from '../../scenario/build/model.js';
 import { locateError, type Scenario } from '../../scenario/scenario.js';
-import { jobOf, type Job } from '../../schedule/job.js';
+import { jobOf, checkedModel, type Job } from '../../schedule/job.js';
 import { createPool, type Pool } from '../pool/pool.js';
 
 /** A scenario, ready to be worked on. */
@@ -26,7 +26,7 @@ export async function withSession<T>(
     const job = jobOrRefusal(scenario);
     // The thread that will plan builds its model beside this one. A second would only slow them both.
     if (threads > 0) pool.warm(job);
-    const model = buildModel(scenario);
+    const model = checkedModel(scenario);
     if (Math.min(threads, pool.capacity()) > 1) pool.warm(job);
     return await use({ scenario, job, model, pool });
   } catch (error) {

@@ -3,6 +3,7 @@ import { withOverrides } from '../../scenario/overrides.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { combine, endingOf, keeping, refusal } from '../../schedule/result.js';
 import { eachProblem } from '../../schedule/sample.js';
+import { idleSettings } from '../../solvers/methods.js';
 import type { Findings } from '../../solvers/solver.js';
 import { originOf } from '../store/content.js';
 import { claim } from '../store/target.js';
@@ -14,6 +15,7 @@ export async function solve(source: Scenario, options: SolveOptions = {}): Promi
   const { set, at, time, workers, signal = new AbortController().signal, save, onLog, ...settings } = options;
   const read = (): Scenario => withOverrides(source, { set, at, time, settings });
   return withSession(read, { workers, threads: 1 }, async ({ scenario, job, model, pool }) => {
+    for (const notice of idleSettings(model)) onLog?.(notice);
     const target = save === undefined ? undefined : claim('solution', save);
     const findings: Findings[] = [];
     const solving = eachProblem(model, pool, signal, async (problem, signal) => {

@@ -4,10 +4,10 @@ import { createStream } from '../../math/random/stream.js';
 import { kineticsOf } from '../../model/kinetics/kinetics.js';
 import type { NetworkProblem, Problem } from '../../model/problem.js';
 import { defaultSeed, type Settings } from '../../model/settings.js';
-import { buildModel } from '../../scenario/build/model.js';
 import { withOverrides, type Overrides } from '../../scenario/overrides.js';
 import { locateError, type Scenario } from '../../scenario/scenario.js';
-import { chooseMethod } from '../../solvers/ssa/cost.js';
+import { checkedModel } from '../../schedule/job.js';
+import { chooseMethod } from '../../solvers/network.js';
 import { createObserver } from '../../solvers/ssa/observe.js';
 import { createSimulator } from '../../solvers/ssa/simulator.js';
 import { trace, type Stretch } from '../../solvers/ssa/trace.js';
@@ -54,14 +54,14 @@ export async function* streamTrajectories(
 }
 
 function* chunksOf(scenario: Scenario, everyEvent: boolean): Generator<TrajectoryChunk> {
-  const { settings, problems } = buildModel(scenario);
+  const { settings, problems } = checkedModel(scenario);
   if (!problems.every(isNetwork)) {
     const problem = 'only an ordinary reaction network has single trajectories. Use `run` for this scenario.';
     throw new InputError(problem, { file: scenario.file });
   }
   const { seed = defaultSeed, samples = 1, maxEvents } = settings;
   const kinetics = kineticsOf(problems[0].network);
-  const simulate = createSimulator(kinetics, chooseMethod(kinetics, problems[0].start, settings));
+  const simulate = createSimulator(kinetics, chooseMethod(problems[0], settings));
   for (const [point, problem] of problems.entries()) {
     const observables = problem.observables.map(({ name }) => name);
     const observe = createObserver(problem.observables, kinetics.slots);

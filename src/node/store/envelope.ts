@@ -2,9 +2,7 @@ import { InputError } from '../../errors.js';
 import { digest } from '../../schedule/job.js';
 import type { Contents, Kind } from './content.js';
 import { exactJson } from './exact.js';
-
-/** Raise it whenever an older release would misread a new file. Every release reads all earlier versions. */
-export const formatVersion = 1;
+import { formatVersion, migrate } from './migrate.js';
 
 /** How a file of any version starts. */
 const opening = '{"format":"dual-ssa","version":';
@@ -29,6 +27,7 @@ export function seal<K extends Kind>(kind: K, content: Contents[K]): string {
 }
 
 interface Head {
+  readonly version: number;
   readonly bytes: number;
   readonly length: number;
   readonly sha256: string;
@@ -49,10 +48,10 @@ export function readHead(start: Buffer, kind: Kind, file: string): Head {
   const head = headPattern.exec(rest);
   if (!head) throw damaged(file, text.includes('\n') ? 'its first line is garbled' : 'it is cut short');
   if (head[1] !== kind) throw new InputError(`this is not a ${kind} but ${descriptions[head[1] as Kind]}.`, { file });
-  return { bytes: opening.length + head[0].length, length: Number(head[2]), sha256: head[3] };
+  return { version, bytes: opening.length + head[0].length, length: Number(head[2]), sha256: head[3] };
 }
 
-/** The content of a whole file, not yet checked against its schema. */
+/** The content of a whole file, in the present format but not yet checked against its schema. */
 export function unseal(bytes: Buffer, kind: Kind, file: string): unknown {
   const head = readHead(bytes, kind, file);
   const end = head.bytes + head.length;
@@ -61,11 +60,13 @@ export function unseal(bytes: Buffer, kind: Kind, file: string): unknown {
   const body = bytes.toString('utf8', head.bytes, end);
   if (digest(body) !== head.sha256) throw damaged(file, 'its checksum does not match');
   if (bytes.toString('latin1', end) !== closing) throw damaged(file, 'its end is garbled');
+  let content: unknown;
   try {
-    return JSON.parse(body);
+    content = JSON.parse(body);
   } catch {
     throw damaged(file, 'its content is not JSON');
   }
+  return migrate(content, head.version);
 }
 
 export function damaged(file: string, cause: string): InputError {

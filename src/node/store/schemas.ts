@@ -6,10 +6,20 @@ import type { Histogram } from '../../math/statistics/histogram.js';
 import type { Moments } from '../../math/statistics/moments.js';
 import type { Tally } from '../../math/statistics/tally.js';
 import type { BasisChoice, Shard } from '../../model/result.js';
-import { basisNames, estimators, methods } from '../../model/settings.js';
+import { basisNames, estimators, type MethodName, type Estimator } from '../../model/settings.js';
 import type { Entry, Span } from '../../schedule/reduction-tree.js';
 import type { Draws, Work } from '../../schedule/state.js';
-import type { Check, Findings, Plan } from '../../solvers/solver.js';
+import { networkSamplers } from '../../solvers/methods.js';
+import type {
+  Check,
+  Findings,
+  Plan,
+  Workload,
+  NetworkPlan,
+  PlainPlan,
+  PopulationPlan,
+  DirectPlan,
+} from '../../solvers/solver.js';
 import { readDoubles } from './exact.js';
 
 export type Shape<T> = { readonly [K in keyof Required<T>]: z.ZodType<T[K]> };
@@ -19,10 +29,14 @@ export function record<T>(shape: Shape<T>): z.ZodType<T> {
   const fields = z.strictObject(shape as Record<string, z.ZodType>);
   return z.transform((input, context) => {
     const { data, error } = fields.safeParse(input);
-    for (const { path, message } of error?.issues ?? [])
-      context.addIssue({ code: 'custom', path, message, continue: false });
+    passOn(error, context);
     return data ? (Object.fromEntries(Object.keys(input as object).map((key) => [key, data[key]])) as T) : z.NEVER;
   });
+}
+
+function passOn(error: z.ZodError | undefined, context: z.core.$RefinementCtx): void {
+  for (const { path, message } of error?.issues ?? [])
+    context.addIssue({ code: 'custom', path, message, continue: false });
 }
 
 export function describeIssue({ issues: [{ path, message }] }: z.ZodError): string {
@@ -46,20 +60,45 @@ const bases = z.array(
 
 const cutoff = z.array(whole.max(limits.boxStates));
 
-export const plan = record<Plan>({
-  estimator: z.enum(estimators).exclude(['auto']),
+const workload: Shape<Workload> = {
   batchSize: counting.max(limits.batchSize),
   count: z.number().min(1),
   targetError: positive.optional(),
-  method: z.enum(methods).exclude(['auto']).optional(),
-  eventsPerSample: double.optional(),
+  sampleCost: double.optional(),
+};
+
+const onDual = {
+  ...workload,
   bases: bases.optional(),
   cutoff: cutoff.optional(),
   rescaling: z.array(positive).optional(),
-  walkers: counting.max(limits.walkers).optional(),
-  slices: counting.max(limits.slices).optional(),
-  magnitude: positive.optional(),
-  step: positive.optional(),
+};
+
+const networkPlan = record<NetworkPlan>({
+  ...workload,
+  method: z.enum(networkSamplers.map(({ name }) => name as MethodName)),
+  eventsPerSample: double,
+});
+
+const estimatorPlans: { readonly [Name in Estimator]: z.ZodType<Extract<Plan, { method: Name }>> } = {
+  plain: record<PlainPlan>({ ...onDual, method: z.literal('plain') }),
+  population: record<PopulationPlan>({
+    ...onDual,
+    method: z.literal('population'),
+    walkers: counting.max(limits.walkers),
+    slices: counting.max(limits.slices),
+    exactJumps: whole.max(1),
+    magnitude: positive,
+  }),
+  direct: record<DirectPlan>({ ...workload, method: z.literal('direct'), scheme: z.enum(['euler']), step: positive }),
+};
+
+/** The tag picks the schema, so that a fault is named as one of that kind of plan. */
+export const plan: z.ZodType<Plan> = z.transform((input, context) => {
+  const tag = estimators.find((name) => name === (input as Partial<Plan> | null)?.method);
+  const { data, error } = (tag ? estimatorPlans[tag] : networkPlan).safeParse(input);
+  passOn(error, context);
+  return data ?? z.NEVER;
 });
 
 const moments = record<Moments>({ count: whole, mean: doubles, squares: doubles }).refine(

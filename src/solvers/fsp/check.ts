@@ -1,7 +1,7 @@
 import { InputError, UnreliableError } from '../../errors.js';
 import type { NetworkProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
-import { checkTurnedOff, type Check, type Plan } from '../solver.js';
+import { checkTurnedOff, type Check, type NetworkPlan } from '../solver.js';
 import { cost, createEffort, OutOfReach, type Allowance } from './effort.js';
 import { solveProjection } from './solve.js';
 
@@ -23,7 +23,7 @@ const tooCostly = 'RK4 would cost too much beside the sampling';
 const howToForce = 'To try it all the same, use --check rk4.';
 
 /** The cross-check of an ordinary network. Where there can be none, the sampled answer stands unchecked. */
-export function checkNetwork(problem: NetworkProblem, settings: Settings, plan: Plan): Check {
+export function checkNetwork(problem: NetworkProblem, settings: Settings, plan: NetworkPlan): Check {
   const { check = 'auto', cutoff, step } = settings;
   if (check === 'none') return { skipped: checkTurnedOff };
   if (check === 'direct') {
@@ -60,7 +60,7 @@ export function solveNetwork(problem: NetworkProblem, settings: Settings): Check
 }
 
 /** RK4 must resolve the fastest state, so it needs about a step for each reaction of a typical run, if not more. */
-function cheapBeside({ swept }: NetworkProblem, { count, eventsPerSample: events = 0 }: Plan): Allowance {
+function cheapBeside({ swept }: NetworkProblem, { count, eventsPerSample: events }: NetworkPlan): Allowance {
   const floor = Object.keys(swept).length > 0 ? unasked.floorInSweep : unasked.floor;
   return {
     work: Math.min(asked.work, Math.max(floor, unasked.share * count * (sampling.run + sampling.event * events))),

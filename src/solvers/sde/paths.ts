@@ -88,3 +88,11 @@ export function createPathSampler(problem: LangevinProblem): PathSampler {
 
   return { starts: distinct.size, draw };
 }
+
+let last: { problem: LangevinProblem; sampler: PathSampler } | undefined;
+
+/** A thread mostly gets batch after batch of one problem. */
+export function pathsOf(problem: LangevinProblem): PathSampler {
+  if (last?.problem !== problem) last = { problem, sampler: createPathSampler(problem) };
+  return last.sampler;
+}

@@ -7,8 +7,8 @@ import { standardDeviation, standardError } from '../../math/statistics/moments.
 import { cellCount, horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
-import type { Plan } from '../solver.js';
-import type { PathSampler } from './paths.js';
+import type { DirectPlan } from '../solver.js';
+import { pathsOf } from './paths.js';
 
 /** The paper's own number of paths. */
 const defaultPaths = 10_000;
@@ -29,11 +29,11 @@ const firstSteps = { autonomous: 32, forced: 2 * 1009 };
  */
 export function planDirect(
   problem: LangevinProblem,
-  sampler: PathSampler,
   { samples, targetError, step: given }: Settings,
   key: StreamKey,
   crossCheck?: { readonly precision?: number },
-): Plan {
+): DirectPlan {
+  const sampler = pathsOf(problem);
   const horizon = horizonOf(problem) || 1;
   const target = crossCheck ? undefined : targetError;
   const workOf = (step: number): number =>
@@ -85,7 +85,7 @@ export function planDirect(
     step /= 2 ** halvings;
     if (halvings === 4) continue;
     const batchSize = 2 ** Math.max(0, Math.floor(Math.log2(work.batch / workOf(step))));
-    const plan = { estimator: 'direct', batchSize, count: Math.ceil(pathsAt(step)), step } as const;
+    const plan = { method: 'direct', scheme: 'euler', batchSize, count: Math.ceil(pathsAt(step)), step } as const;
     return crossCheck || samples !== undefined ? plan : { ...plan, targetError };
   }
   throw new UnreliableError(

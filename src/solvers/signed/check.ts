@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import { limits } from '../../limits.js';
 import { stableStep } from '../../math/sparse/rk4.js';
 import type { Settings } from '../../model/settings.js';
-import { checkTurnedOff, type Check, type Plan } from '../solver.js';
+import { checkTurnedOff, type Check, type SignedPlan } from '../solver.js';
 import { signedFor, type DualProblem } from './candidate-duals.js';
 import { plainSpread } from './plain/variance.js';
 import { SignedSampler } from './sampler.js';
@@ -19,7 +19,7 @@ export function solveDual(problem: DualProblem, settings: Settings, kept: boolea
   return { ...checkOn(found.ladder, found.rung, settings, kept), bases: found.bases };
 }
 
-export function checkDual(problem: DualProblem, settings: Settings, plan: Plan, kept: boolean): Check {
+export function checkDual(problem: DualProblem, settings: Settings, plan: SignedPlan, kept: boolean): Check {
   const { cutoff, rescaling, bases } = plan;
   if (!cutoff) {
     const advice = problem.kind === 'langevin' ? ' For a cross-check, add --check direct.' : '';
@@ -32,7 +32,7 @@ export function checkDual(problem: DualProblem, settings: Settings, plan: Plan, 
 
   const { reference, ...check } = checkOn(ladder, ladder.best, settings, kept);
   if (settings.check === 'none') return { ...check, skipped: checkTurnedOff };
-  if (plan.estimator !== 'plain') return { ...check, reference };
+  if (plan.method !== 'plain') return { ...check, reference };
   return { ...check, reference, sd: plainSpread(signed, new SignedSampler(signed, { cutoff, rescaling }).box) };
 }
 

@@ -3,7 +3,7 @@ import type { StreamKey } from '../../math/random/stream.js';
 import type { Tally } from '../../math/statistics/tally.js';
 import type { SignedProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
-import type { Engine, Plan, Batch } from '../solver.js';
+import type { Engine, Batch, SignedPlan, PlainPlan, PopulationPlan } from '../solver.js';
 import { signedFor, type DualProblem } from './candidate-duals.js';
 import { checkDual, solveDual } from './check.js';
 import { readCells } from './coefficients.js';
@@ -21,20 +21,23 @@ export const signedEngine: Engine<DualProblem> = {
     if (problem.kind === 'signed' && (settings.estimator === 'direct' || settings.check === 'direct')) {
       throw new InputError('direct simulation needs a Langevin equation, and this scenario is a signed network.');
     }
-    const request = prepareRequest(problem, settings);
-    return [{ ...chooseEstimator(request, pilot), bases: request.bases }];
+    return [planSigned(problem, settings, pilot)];
   },
-  sample: sampleDual,
-  check: checkDual,
+  check: (problem, settings, plan, keep) => checkDual(problem, settings, plan as SignedPlan, keep),
   solve: solveDual,
   reopen: (solved, _, findings) => reopenDual(solved, findings),
 };
+
+export function planSigned(problem: DualProblem, settings: Settings, pilot: StreamKey): SignedPlan {
+  const request = prepareRequest(problem, settings);
+  return { ...chooseEstimator(request, pilot), bases: request.bases };
+}
 
 /**
  * Takes the first way of sampling whose variance is under control. The population estimator reaches an error sooner, so
  * `auto` tries plain sampling only for a given number of samples.
  */
-function chooseEstimator(request: Request, pilot: StreamKey): Plan {
+function chooseEstimator(request: Request, pilot: StreamKey): SignedPlan {
   const { estimator = 'auto', samples, replicas, walkers, slices } = request.settings;
   const plainFirst = estimator === 'auto' && samples !== undefined && (replicas ?? walkers ?? slices) === undefined;
   const planners = estimator === 'plain' ? [planPlain] : plainFirst ? [planPlain, planPopulation] : [planPopulation];
@@ -59,28 +62,27 @@ function chooseEstimator(request: Request, pilot: StreamKey): Plan {
 /** A thread mostly gets batch after batch of one plan, so it keeps the tables of the last. */
 let last: { problem: DualProblem; key: string; signed: SignedProblem; sampler: SignedSampler } | undefined;
 
-export function sampleDual(problem: DualProblem, { maxEvents }: Settings, plan: Plan, batch: Batch): Tally {
-  const { bases, cutoff, rescaling, walkers = 1, slices = 1 } = plan;
+function samplerFor(problem: DualProblem, { maxEvents }: Settings, plan: SignedPlan): NonNullable<typeof last> {
+  const { bases, cutoff, rescaling } = plan;
   const key = JSON.stringify([bases, cutoff, rescaling, maxEvents]);
   if (last?.problem !== problem || last.key !== key) {
     const signed = signedFor(problem, bases);
     last = { problem, key, signed, sampler: new SignedSampler(signed, { cutoff, rescaling, maxEvents }) };
   }
-  const { signed, sampler } = last;
+  return last;
+}
 
-  if (plan.estimator === 'plain') {
-    const { moments, sums, squares, events } = sampler.trajectories(batch.size, batch.stream);
-    return {
-      events,
-      moments,
-      expansion: batch.keep ? { ...keep('sum', sums), ...keep('square', squares) } : undefined,
-    };
-  }
+export function samplePlainBatch(problem: DualProblem, settings: Settings, plan: PlainPlan, batch: Batch): Tally {
+  const { sampler } = samplerFor(problem, settings, plan);
+  const { moments, sums, squares, events } = sampler.trajectories(batch.size, batch.stream);
+  return { events, moments, expansion: batch.keep ? { ...keep('sum', sums), ...keep('square', squares) } : undefined };
+}
 
-  const size = { walkers, slices };
-  const { coefficients, events } = cutoff
-    ? sampler.boxReplica(size, batch.stream)
-    : sampler.sparseReplica(size, batch.stream);
+export function sampleReplica(problem: DualProblem, settings: Settings, plan: PopulationPlan, batch: Batch): Tally {
+  const { signed, sampler } = samplerFor(problem, settings, plan);
+  const { coefficients, events } = plan.cutoff
+    ? sampler.boxReplica(plan, batch.stream)
+    : sampler.sparseReplica(plan, batch.stream);
   const mean = readCells(signed, coefficients);
   const group = String(batch.index % replicaGroups);
   const expansion = batch.keep

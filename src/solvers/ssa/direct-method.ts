@@ -2,12 +2,13 @@ import { Uniforms } from '../../math/random/uniforms.js';
 import type { Kinetics } from '../../model/kinetics/kinetics.js';
 import { blameRates, createRate, fire } from '../../model/kinetics/propensities.js';
 import { recordBefore, type Job, type Kernel, type Run } from './kernel.js';
+import { networkSampler, type NetworkSampler } from './method.js';
 
 /**
  * The direct method (Gillespie, J. Phys. Chem. 81, 2340, 1977), written to be read: every step works out every rate
  * afresh. It is the oracle for the other methods. Use it to check a result, never for speed.
  */
-export function createReferenceKernel(kinetics: Kinetics): Kernel {
+function createReferenceKernel(kinetics: Kinetics): Kernel {
   const { steady, watched } = kinetics;
   const rates = steady.map((reaction) => createRate(reaction, kinetics));
   const cumulative = new Float64Array(steady.length);
@@ -46,3 +47,17 @@ export function createReferenceKernel(kinetics: Kinetics): Kernel {
     advance,
   };
 }
+
+/** Nanoseconds, fitted to measurements on rings of 32 to 400 reactions. */
+const cost = { event: 40, reaction: 25 };
+
+export const reference: NetworkSampler<'reference'> = networkSampler({
+  name: 'reference',
+  alias: 'direct',
+  summary: 'The direct method, written to be read',
+  source: 'Gillespie (1977)',
+  exact: true,
+  onRequest: true,
+  kernel: createReferenceKernel,
+  eventCost: ({ steady }) => cost.event + cost.reaction * steady.length,
+});

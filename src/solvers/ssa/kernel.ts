@@ -1,4 +1,5 @@
 import type { Stream } from '../../math/random/stream.js';
+import type { Kinetics } from '../../model/kinetics/kinetics.js';
 
 /** One trajectory under way. */
 export interface Run {
@@ -50,4 +51,15 @@ export interface Kernel {
 /** Records the outputs that come before `time`, which is when the run's values will next change. */
 export function recordBefore(time: number, run: Run, { times, record }: Job): void {
   while (run.output < times.length && times[run.output] < time) record(run.output++, run.values);
+}
+
+/** What a method of an ordinary network must bring. */
+export interface KernelMethod {
+  readonly kernel: (kinetics: Kinetics) => Kernel;
+  /** Nominal nanoseconds. They come from the model alone, since no choice may depend on a clock. */
+  eventCost(kinetics: Kinetics, start: Float64Array): number;
+  /** Batches of this size or a multiple keep all its lanes busy. */
+  readonly fullBatch?: number;
+  /** Whether `auto` passes it by, as it must one that is not exact. */
+  readonly onRequest?: boolean;
 }

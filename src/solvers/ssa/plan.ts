@@ -1,11 +1,10 @@
-import { InputError } from '../../errors.js';
 import { createStream, type StreamKey } from '../../math/random/stream.js';
 import { mergeMoments, worstStandardError, type Moments } from '../../math/statistics/moments.js';
 import { cellCount, horizonOf } from '../../model/cells.js';
 import type { NetworkProblem } from '../../model/problem.js';
-import type { Method, Settings } from '../../model/settings.js';
-import type { Plan } from '../solver.js';
-import { eventCost, chooseMethod } from './cost.js';
+import type { Settings } from '../../model/settings.js';
+import type { NetworkPlan } from '../solver.js';
+import type { KernelMethod } from './kernel.js';
 import { beginSampling, cachedKinetics } from './sampler.js';
 import type { Simulation } from './simulator.js';
 
@@ -20,7 +19,7 @@ const leastForSpread = 8;
 /** No run is scaled up by more than this, so that one which has not left time 0 still gets a finite figure. */
 const largestScale = 1e9;
 
-export interface Pilot {
+interface Pilot {
   readonly eventsPerSample: number;
   /** In nominal nanoseconds. */
   readonly runCost: number;
@@ -29,9 +28,9 @@ export interface Pilot {
 }
 
 /** Runs one trajectory at a time until its share of work is spent. */
-export function runPilot(problem: NetworkProblem, { maxEvents }: Settings, method: Method, key: StreamKey): Pilot {
+function runPilot(problem: NetworkProblem, { maxEvents }: Settings, method: KernelMethod, key: StreamKey): Pilot {
   const { network, start, times } = problem;
-  const perEvent = eventCost(cachedKinetics(network), start, method);
+  const perEvent = method.eventCost(cachedKinetics(network), start);
   const perRun = work.run + work.cell * (cellCount(problem) + times.length * start.length);
   const stride = Math.ceil(work.pilot / perEvent / 4);
   let [runs, events, spent] = [0, 0, 0];
@@ -75,23 +74,18 @@ function forecast(simulation: Simulation, perEvent: number, horizon: number): { 
 const defaultSamples = { most: 1000, least: 10 };
 const largestBatch = 2 ** 14;
 
-/** Batches of this size or a multiple keep every lane of the `simd` method busy. */
-const fullLanes = 16;
-
 /** Fewer samples than this may well miss a rare outcome, and then show no spread at all. */
 const leastForTarget = 100;
 
-export function planNetwork(problem: NetworkProblem, settings: Settings, key: StreamKey): Plan {
-  const { estimator = 'auto', samples, targetError } = settings;
-  if (estimator !== 'auto' && estimator !== 'plain') {
-    throw new InputError(
-      `the ${estimator} estimator does not apply to an ordinary reaction network. Use plain, or leave it out.`,
-    );
-  }
-  const kinetics = cachedKinetics(problem.network);
-  const method = chooseMethod(kinetics, problem.start, settings);
+export function planNetwork(
+  problem: NetworkProblem,
+  settings: Settings,
+  method: KernelMethod,
+  key: StreamKey,
+): Omit<NetworkPlan, 'method'> {
+  const { samples, targetError } = settings;
   const { eventsPerSample, runCost, spread } = runPilot(problem, settings, method, key);
-  const plan = { estimator: 'plain', method, batchSize: batchSizeFor(runCost, method), eventsPerSample } as const;
+  const plan = { batchSize: batchSizeFor(runCost, method), eventsPerSample, sampleCost: runCost };
   if (samples !== undefined) return { ...plan, count: samples };
 
   const affordable = Number((work.defaultRun / runCost).toPrecision(1));
@@ -102,8 +96,8 @@ export function planNetwork(problem: NetworkProblem, settings: Settings, key: St
   return { ...plan, count: Math.ceil(Math.max(floor, (spread / targetError) ** 2)), targetError };
 }
 
-function batchSizeFor(runCost: number, method: Method): number {
+function batchSizeFor(runCost: number, { fullBatch = 1 }: KernelMethod): number {
   const size = 2 ** Math.floor(Math.log2(Math.max(1, Math.min(largestBatch, work.batch / runCost))));
-  if (method !== 'simd' || size >= fullLanes) return size;
-  return 2 ** Math.floor(Math.log2(Math.max(1, Math.min(fullLanes, work.fullLanes / runCost))));
+  if (size >= fullBatch) return size;
+  return 2 ** Math.floor(Math.log2(Math.max(1, Math.min(fullBatch, work.fullLanes / runCost))));
 }

@@ -2,15 +2,20 @@ import type { Stream } from '../../math/random/stream.js';
 import { kineticsOf, type Kinetics } from '../../model/kinetics/kinetics.js';
 import type { Network } from '../../model/network.js';
 import type { NetworkProblem } from '../../model/problem.js';
-import type { Method } from '../../model/settings.js';
+import type { KernelMethod } from './kernel.js';
 import { createObserver } from './observe.js';
 import { createTallying, type Tallying } from './recorder.js';
 import { createSimulator, type Order, type Simulation, type Simulator } from './simulator.js';
 
-const compiled = new WeakMap<Network, { kinetics: Kinetics; simulators: Partial<Record<Method, Simulator>> }>();
+interface Compiled {
+  readonly kinetics: Kinetics;
+  readonly simulators: Map<KernelMethod['kernel'], Simulator>;
+}
 
-function compile(network: Network): { kinetics: Kinetics; simulators: Partial<Record<Method, Simulator>> } {
-  const entry = compiled.get(network) ?? { kinetics: kineticsOf(network), simulators: {} };
+const compiled = new WeakMap<Network, Compiled>();
+
+function compile(network: Network): Compiled {
+  const entry = compiled.get(network) ?? { kinetics: kineticsOf(network), simulators: new Map() };
   compiled.set(network, entry);
   return entry;
 }
@@ -18,7 +23,7 @@ function compile(network: Network): { kinetics: Kinetics; simulators: Partial<Re
 export const cachedKinetics = (network: Network): Kinetics => compile(network).kinetics;
 
 export interface Sampling extends Pick<Order, 'runs' | 'maxEvents' | 'stride'> {
-  readonly method: Method;
+  readonly method: KernelMethod;
   readonly stream: Stream;
   readonly histograms?: boolean;
 }
@@ -28,7 +33,8 @@ export function beginSampling(problem: NetworkProblem, sampling: Sampling): Simu
   const { network, start, times, observables } = problem;
   const { method, histograms, ...order } = sampling;
   const { kinetics, simulators } = compile(network);
-  const simulate = (simulators[method] ??= createSimulator(kinetics, method));
+  const simulate = simulators.get(method.kernel) ?? createSimulator(kinetics, method);
+  simulators.set(method.kernel, simulate);
   const observe = createObserver(observables, kinetics.slots);
   const tallying = createTallying(times, observables.length, observe, histograms ? order.runs : 0);
   return { ...simulate({ ...order, start, times, record: tallying.record }), finish: () => tallying.finish() };

@@ -2,19 +2,9 @@ import type { Stream } from '../../math/random/stream.js';
 import { Uniforms } from '../../math/random/uniforms.js';
 import type { Kinetics } from '../../model/kinetics/kinetics.js';
 import { checkConstants } from '../../model/kinetics/propensities.js';
-import type { Method } from '../../model/settings.js';
-import { createReferenceKernel } from './direct-method.js';
 import { createAgendaFactory } from './event-schedule.js';
 import { createBudgetFactory, defaultMaxEvents } from './explosion.js';
-import type { Job, Kernel, Run } from './kernel.js';
-import { createRejectionKernel } from './rssa/kernel.js';
-import { createSimdKernel } from './simd/kernel.js';
-
-const kernels: Readonly<Record<Method, (kinetics: Kinetics) => Kernel>> = {
-  reference: createReferenceKernel,
-  simd: createSimdKernel,
-  rejection: createRejectionKernel,
-};
+import type { Job, Run, KernelMethod } from './kernel.js';
 
 export interface Order extends Job {
   readonly runs: number;
@@ -37,8 +27,8 @@ export interface Simulation {
 export type Simulator = (order: Order) => Simulation;
 
 /** Joins a method's kernel to what all methods share: events, rates that use the time, and the budget. */
-export function createSimulator(kinetics: Kinetics, method: Method): Simulator {
-  const kernel = kernels[method](kinetics);
+export function createSimulator(kinetics: Kinetics, method: KernelMethod): Simulator {
+  const kernel = method.kernel(kinetics);
   const createAgenda = createAgendaFactory(kinetics);
   const createBudget = createBudgetFactory(kinetics);
 

@@ -1,5 +1,6 @@
 import type { Problem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
+import { describePlan } from '../../solvers/methods.js';
 import { signedFor } from '../../solvers/signed/candidate-duals.js';
 import type { Check, Plan } from '../../solvers/solver.js';
 import type { VisibleSpread } from './visible-spread.js';
@@ -37,7 +38,8 @@ export const until = <P extends Problem>(problem: P, horizon: number): P => ({ .
 let last: { problem: Problem; key: string; sampled: Problem } | undefined;
 
 /** What an arm samples: the problem up to its horizon, and for a signed estimator the dual of that. */
-export function sampledProblem(problem: Problem, horizon: number, { estimator, bases }: Plan): Problem {
+export function sampledProblem(problem: Problem, horizon: number, plan: Plan): Problem {
+  const { estimator, bases } = describePlan(plan);
   const asItIs = problem.kind === 'network' || estimator === 'direct';
   const key = JSON.stringify([horizon, asItIs, bases]);
   if (last?.problem !== problem || last.key !== key) {

@@ -2,7 +2,7 @@ import type { StreamKey } from '../../math/random/stream.js';
 import { mergeTallies, type Tally } from '../../math/statistics/tally.js';
 import type { Problem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
-import { engineFor } from '../../solvers/registry.js';
+import { samplerOf } from '../../solvers/methods.js';
 import type { Plan } from '../../solvers/solver.js';
 import { weigh, type Weights } from './weights.js';
 
@@ -22,12 +22,12 @@ export interface Drawn {
 }
 
 export function draw(problem: Problem, settings: Settings, plan: Plan, draws: readonly Draw[], weighs: boolean): Drawn {
-  const engine = engineFor(problem);
+  const sampler = samplerOf(plan);
   const sample = (size: number, stream: StreamKey): Tally =>
-    engine.sample(problem, settings, plan, { index: 0, size, stream, keep: false });
+    sampler.sample(problem, settings, plan, { index: 0, size, stream, keep: false });
 
   function tallyOf({ size, stream }: Draw): Tally {
-    if (plan.estimator !== 'population') return sample(size, stream);
+    if (sampler.unit === 'samples') return sample(size, stream);
     let tally = sample(1, [...stream, 0]);
     for (let replica = 1; replica < size; replica++) tally = mergeTallies(tally, sample(1, [...stream, replica]));
     return tally;
@@ -36,6 +36,6 @@ export function draw(problem: Problem, settings: Settings, plan: Plan, draws: re
   const start = performance.now();
   const tallies = draws.map(tallyOf);
   const seconds = (performance.now() - start) / 1000;
-  const signed = weighs && problem.kind === 'signed' && plan.estimator === 'plain';
+  const signed = weighs && problem.kind === 'signed' && plan.method === 'plain';
   return { tallies, weights: signed ? weigh(problem, settings, plan, draws) : undefined, seconds };
 }

@@ -2,6 +2,7 @@ import { standardDeviation } from '../../math/statistics/moments.js';
 import { studentThreshold } from '../../math/statistics/student.js';
 import type { Problem } from '../../model/problem.js';
 import type { Row, Verdict } from '../../model/result.js';
+import { describePlan, samplerOf } from '../../solvers/methods.js';
 import { conclude } from '../../solvers/rows.js';
 import type { Arm, Trial } from './configuration.js';
 import { costs } from './design.js';
@@ -24,7 +25,8 @@ const mostUnderstated = 1.5;
 /** A spread that is less sure than this share of itself is not resolved. */
 const mostSpreadError = 0.1;
 
-export function setupOf({ plan: { estimator, cutoff, walkers, slices, step } }: Arm): Setup {
+export function setupOf({ plan }: Arm): Setup {
+  const { estimator = 'plain', cutoff, walkers, slices, step } = describePlan(plan);
   return { estimator, cutoff, walkers, slices, step };
 }
 
@@ -63,7 +65,7 @@ export function judgeTrial(
       observable,
       at,
       ...setupOf(arm),
-      [plan.estimator === 'population' ? 'replicas' : 'samples']: size,
+      [samplerOf(plan).unit]: size,
       usable: !flaw,
       ...(!flaw && { mean, stderr }),
       sd: saturated(sd),
@@ -92,7 +94,8 @@ function resolves(exact: number, visible: number, stderr: number): boolean {
 
 function flawOfSpread({ plan, check, slightSd }: Arm, { first: { moments } }: Measurement): string | undefined {
   const seen = moments.mean.map((_, cell) => standardDeviation(moments, cell));
-  if (seen.some((sd) => !(sd < (plan.magnitude ?? Infinity)))) return 'the variance diverges';
+  if (seen.some((sd) => !(sd < (plan.method === 'population' ? plan.magnitude : Infinity))))
+    return 'the variance diverges';
   const short = slightSd && check.sd?.some((sd, cell) => sd > Math.max(slightSd[cell], mostUnderstated * seen[cell]));
   return short ? 'the sample is too small to show its spread' : undefined;
 }

@@ -5,7 +5,7 @@ import { defaultSeed, type Estimator } from '../../model/settings.js';
 import { until, type Arm } from './configuration.js';
 import { askedSizes, budgets, estimatorsOf, horizonsOf, type Allowance } from './design.js';
 import { measure } from './measure.js';
-import { judgeTrial } from './rows.js';
+import { judgeTrial, setupOf } from './rows.js';
 import type { Finished } from './series.js';
 import type { Performer, Prepared } from './steps.js';
 import type { PlainReach } from './study.js';
@@ -34,7 +34,7 @@ export async function conduct(model: Model, index: number, perform: Performer, f
 
   const [notesBefore, comparisons] = [findings.notes.length, arms.length * model.problems.length];
   async function finish(arm: Arm, place: number): Promise<void> {
-    const { estimator, cutoff, slices } = arm.plan;
+    const { estimator, cutoff, slices } = setupOf(arm);
     const stream: StreamKey = [...key, arm.horizon, estimator, String(cutoff), slices ?? 0];
     const trials = arm.trials.map(async (trial) => {
       const measured = await measure(perform, arm, trial, stream);
@@ -59,10 +59,10 @@ export async function conduct(model: Model, index: number, perform: Performer, f
     findings.arms.done++;
   }
 
-  const plain = arms.filter(({ plan }) => plan.estimator === 'plain' && plan.cutoff);
-  const boxes = new Map(plain.map(({ plan }) => [String(plan.cutoff), plan.cutoff ?? []]));
+  const plain = arms.filter(({ plan }) => plan.method === 'plain' && plan.cutoff);
+  const boxes = new Map(plain.map(setupOf).map(({ cutoff = [] }) => [String(cutoff), cutoff]));
   const reaching = [...boxes].map(async ([name, cutoff], place) => {
-    const own = plain.filter(({ plan }) => String(plan.cutoff) === name);
+    const own = plain.filter((arm) => String(setupOf(arm).cutoff) === name);
     const guess = (own.findLast(({ flaw }) => !flaw) ?? own[0]).horizon;
     findings.reaches[place] = await perform({ kind: 'reach', bases: survey.bases, cutoff, guess });
   });
@@ -108,7 +108,7 @@ function prepare(
 
 /** Direct simulation is held against RK4 in the box of least truncation. */
 function withReference(arm: Arm, parts: readonly Prepared[]): Arm {
-  if (arm.plan.estimator !== 'direct') return arm;
+  if (arm.plan.method !== 'direct') return arm;
   const cost = ({ check }: Prepared): number => check?.truncation?.reduce((a, b) => Math.max(a, b)) ?? Number.MAX_VALUE;
   return { ...arm, check: parts.reduce((a, b) => (cost(b) < cost(a) ? b : a)).check ?? {} };
 }

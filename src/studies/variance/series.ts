@@ -1,3 +1,4 @@
+import { describePlan } from '../../solvers/methods.js';
 import { usualReplicas } from '../../solvers/signed/population/cost.js';
 import type { Arm } from './configuration.js';
 import type { Measurement } from './measure.js';
@@ -37,8 +38,8 @@ export function seriesOf(all: readonly Finished[], targetError: number, timings:
       observable,
       at,
       ...setupOf(arm),
-      bases: arm.plan.bases,
-      rescaling: arm.plan.rescaling,
+      bases: describePlan(arm.plan).bases,
+      rescaling: describePlan(arm.plan).rescaling,
       usable: !flaw,
       reason: flaw,
       slope: fitSlope(repeated.map((row) => ({ x: sizeOf(row), y: row.error ?? NaN, stderr: row.errorStderr ?? NaN }))),

@@ -46,7 +46,7 @@ export function plainArm({ request, check, flaw }: Ground, allowance: Allowance,
   const fixedCost = costs.trajectory * problem.observables.length;
   const cost = fixedCost + (costs.event * sampler.trajectories(pilot.first, key).events) / pilot.first;
   const trials = trialsFor(allowance, ladders.samples, cost, costs.draw + costs.seriesCell * cellCount(problem));
-  const plan: Plan = { estimator: 'plain', batchSize: 1, count: trials[0].size, cutoff, rescaling };
+  const plan: Plan = { method: 'plain', batchSize: 1, count: trials[0].size, cutoff, rescaling };
   const arm = { horizon: problem.times[0], plan, check, trials, cost, fixedCost };
   if (!cutoff) {
     const count = Math.ceil(Math.max(pilot.least, Math.min(pilot.most, pilot.work / cost)));
@@ -66,7 +66,7 @@ export function populationArms(ground: Ground, allowance: Allowance, key: Stream
   const { problem, settings, cutoff, rescaling, solution } = request;
   // Asked for a number of samples, the planner aims for no particular error.
   const plan = planPopulation({ ...request, settings: { ...settings, samples: 1, targetError: undefined } }, key);
-  const { walkers = 1, slices = 1 } = plan;
+  const { walkers, slices } = plan;
   const sampler = new SignedSampler(problem, { cutoff, rescaling, maxEvents: settings.maxEvents }, solution?.box);
   const { events } = cutoff
     ? sampler.boxReplica({ walkers, slices }, key)

@@ -2,9 +2,9 @@ import type { StreamKey } from '../../math/random/stream.js';
 import { cellCount } from '../../model/cells.js';
 import type { LangevinProblem, NetworkProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
+import { chooseMethod, networkEngine } from '../../solvers/network.js';
+import { direct } from '../../solvers/sde/method.js';
 import { createPathSampler } from '../../solvers/sde/paths.js';
-import { langevinEngine } from '../../solvers/sde/solver.js';
-import { networkEngine } from '../../solvers/ssa/solver.js';
 import type { Arm } from './configuration.js';
 import { costs, ladders, trialsFor, type Allowance } from './design.js';
 
@@ -15,12 +15,8 @@ const usualPaths = 10_000;
 export function directArm(problem: LangevinProblem, settings: Settings, allowance: Allowance, key: StreamKey): Arm {
   const [horizon] = problem.times;
   const samples = Math.max(...(allowance.sizes ?? [usualPaths]));
-  const [plan] = langevinEngine.plan(
-    problem,
-    { ...settings, estimator: 'direct', samples, targetError: undefined },
-    key,
-  );
-  const steps = Math.max(2, horizon / (plan.step ?? horizon));
+  const plan = direct.plan(problem, { ...settings, samples, targetError: undefined }, key);
+  const steps = Math.max(2, horizon / plan.step);
   const perStep = costs.variableStep * problem.variables.length * (createPathSampler(problem).starts + 2);
   const cost = steps * perStep + costs.pathCell * cellCount(problem);
   const trials = trialsFor(allowance, ladders.samples, cost, costs.draw);
@@ -28,9 +24,9 @@ export function directArm(problem: LangevinProblem, settings: Settings, allowanc
 }
 
 export function networkArm(problem: NetworkProblem, settings: Settings, allowance: Allowance, key: StreamKey): Arm {
-  const [plan] = networkEngine.plan(problem, { ...settings, estimator: 'plain', targetError: undefined }, key);
+  const plan = chooseMethod(problem, settings).plan(problem, { ...settings, targetError: undefined }, key);
   const fixedCost = costs.trajectory + costs.networkCell * (cellCount(problem) + problem.start.length);
-  const cost = fixedCost + costs.networkEvent * (plan.eventsPerSample ?? 0);
+  const cost = fixedCost + costs.networkEvent * plan.eventsPerSample;
   const trials = trialsFor(allowance, ladders.samples, cost, costs.draw);
   // The master equation is solved if that is cheap beside all of the sampling.
   const count = trials.reduce((total, { size, repeats }) => total + size * repeats, 0);

@@ -2,7 +2,7 @@ import type { StreamKey } from '../../math/random/stream.js';
 import type { SignedProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
 import { SignedSampler } from '../../solvers/signed/sampler.js';
-import type { Plan } from '../../solvers/solver.js';
+import type { PlainPlan } from '../../solvers/solver.js';
 import type { WeightFigures } from './study.js';
 
 /** Sums over the signed weights of one observable's trajectories. */
@@ -21,7 +21,7 @@ const noWeights = (): Weights => ({ sum: 0, sizes: 0, squares: 0, largest: 0, n0
 export function weigh(
   problem: SignedProblem,
   { maxEvents }: Settings,
-  { cutoff, rescaling }: Plan,
+  { cutoff, rescaling }: PlainPlan,
   draws: readonly { readonly size: number; readonly stream: StreamKey }[],
 ): Weights[] {
   const sampler = new SignedSampler(problem, { cutoff, rescaling, maxEvents });

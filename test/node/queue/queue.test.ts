@@ -184,7 +184,7 @@ if (!available)
       scenarioKey(forged),
       job.text,
     );
-    const plan = { estimator: 'plain', batchSize: 4, count: 4 };
+    const plan = { method: 'simd', eventsPerSample: 3, batchSize: 4, count: 4 };
     const task = {
       kind: 'sample',
       problem: 0,

@@ -3,6 +3,7 @@ import fs from 'node:fs';
 import { describe, expect, jest, test } from '@jest/globals';
 import { InputError } from '../../../src/errors.js';
 import { seal } from '../../../src/node/store/envelope.js';
+import { formatVersion } from '../../../src/node/store/migrate.js';
 import { readSaved } from '../../../src/node/store/read.js';
 import { claim } from '../../../src/node/store/target.js';
 import { scratch } from '../../support.js';
@@ -26,7 +27,7 @@ function read(bytes) {
 }
 
 test('a file is JSON, and gives back every double and the order of keys', () => {
-  expect(JSON.parse(text)).toMatchObject({ format: 'dual-ssa', version: 1, kind: 'solution' });
+  expect(JSON.parse(text)).toMatchObject({ format: 'dual-ssa', version: formatVersion, kind: 'solution' });
   expect(read(text)).toEqual(content);
   const reversed = seal('solution', Object.fromEntries(Object.entries(content).reverse()));
   expect(seal('solution', read(reversed))).toBe(reversed);
@@ -41,7 +42,7 @@ test('a cut at any byte, or a change to any byte, is noticed', () => {
 });
 
 test.each([
-  [text.replace('"version":1,', '"version":2,"new":0,'), /format version 2.*Upgrade/],
+  [text.replace(`"version":${formatVersion},`, '"version":99,"new":0,'), /format version 99.*Upgrade/],
   [text.replace('"β":1', '"β":7'), /checksum/],
   ['species: { A: 1 }', /not a solution saved by dual-ssa/],
   [seal('checkpoint', {}), /not a solution but a checkpoint/],
@@ -53,7 +54,7 @@ test.each([
 
 describe('a target', () => {
   test('that is somebody else’s file, or of a newer format, is refused and left alone', () => {
-    for (const theirs of ['species: { A: 1 }', '{', text.replace('"version":1', '"version":2')]) {
+    for (const theirs of ['species: { A: 1 }', '{', text.replace(`"version":${formatVersion}`, '"version":99')]) {
       fs.writeFileSync(path('theirs'), theirs);
       expect(() => claim('solution', path('theirs'))).toThrow(InputError);
       expect(fs.readFileSync(path('theirs'), 'utf8')).toBe(theirs);

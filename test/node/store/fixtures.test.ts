@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from '@jest/globals';
 import { merge, openSolution } from '../../../src/index.js';
-import { formatVersion } from '../../../src/node/store/envelope.js';
+import { formatVersion } from '../../../src/node/store/migrate.js';
 import { readSaved } from '../../../src/node/store/read.js';
 import { findingsOf } from '../../../src/schedule/state.js';
 

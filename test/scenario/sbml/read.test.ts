@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { readSbml } from '../../../src/scenario/sbml/read.js';
 import { solveNetwork } from '../../../src/solvers/fsp/check.js';
-import { networkEngine } from '../../../src/solvers/ssa/solver.js';
+import { samplerOf } from '../../../src/solvers/methods.js';
 import {
   apply,
   event,
@@ -176,7 +176,9 @@ describe('a reversible law', () => {
 
   test.each(['reference', 'simd', 'rejection'])('is an error even without its reactant: %s', (method) => {
     const batch = { index: 0, size: 1, stream: [1], keep: false };
-    expect(() => networkEngine.sample(problemOf(text), {}, { method }, batch)).toThrow(/"swap" is -5.*split it/);
+    expect(() => samplerOf({ method }).sample(problemOf(text), {}, { method }, batch)).toThrow(
+      /"swap" is -5.*split it/,
+    );
   });
 
   test('costs a dimerisation no second reaction', () => {

@@ -11,7 +11,7 @@ function problemOf(species, rates, time, more = {}) {
 
 const immigration = (rate, time, more?) => problemOf({ X: 0 }, { '-> X': rate }, time, more);
 const death = problemOf({ A: 100 }, { 'A ->': 'A' }, 1);
-const plan = (count, eventsPerSample) => ({ estimator: 'plain', batchSize: 1, count, eventsPerSample });
+const plan = (count, eventsPerSample) => ({ method: 'simd', batchSize: 1, count, eventsPerSample });
 const near = (values) => values.map((value) => expect.closeTo(value, 6));
 const survival = Math.exp(-1);
 

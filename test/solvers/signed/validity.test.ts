@@ -1,8 +1,9 @@
 import { describe, expect, test } from '@jest/globals';
 import { run, solve } from '../../../src/index.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
+import { langevinEngine } from '../../../src/solvers/langevin.js';
+import { samplerOf } from '../../../src/solvers/methods.js';
 import { conclude } from '../../../src/solvers/rows.js';
-import { langevinEngine } from '../../../src/solvers/sde/solver.js';
 import { followTrend } from '../../../src/solvers/signed/truncation/error.js';
 import { expectWithinErrors } from '../../double-well.js';
 
@@ -63,7 +64,7 @@ describe('the dual', () => {
   test('gives the exact error where a plain sample lacks the heavy weights', () => {
     const { problems, settings } = buildModel(scenario('-x', 1, 'x^2', 1, 0));
     const moments = { count: 101, mean: Float64Array.of(0.4), squares: Float64Array.of(100) };
-    const samplings = [{ plan: { estimator: 'plain', cutoff: [2] }, tally: { events: 0, moments } }];
+    const samplings = [{ plan: { method: 'plain', cutoff: [2] }, tally: { events: 0, moments } }];
     const sdBehind = (exact) =>
       conclude(problems[0], settings, { samplings, check: { sd: [exact] } }).rows[0].stderr * Math.sqrt(101);
     expect(sdBehind(1.2)).toBeCloseTo(1, 12);
@@ -91,7 +92,7 @@ describe('the dual', () => {
   test('is checked in the units of its observable', () => {
     const { problems, settings } = buildModel(scenario('-x', 1e-9, 'x^2', 1, 1e-9));
     const [plan] = langevinEngine.plan(problems[0], { samples: 1000 }, [1]);
-    const tally = langevinEngine.sample(problems[0], settings, plan, { index: 0, size: 1000, stream: [2] });
+    const tally = samplerOf(plan).sample(problems[0], settings, plan, { index: 0, size: 1000, stream: [2] });
     const check = langevinEngine.check(problems[0], settings, plan, false);
     const verdict = () => conclude(problems[0], settings, { samplings: [{ plan, tally }], check }).verdict;
     expect(verdict()).toBe('agrees');

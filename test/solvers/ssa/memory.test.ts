@@ -14,7 +14,8 @@ const probe = `
   const built = (path) => import(new URL(path, process.argv[1]));
   const [problem] = (await built('scenario/build/model.js')).buildModel({ document: ${JSON.stringify(document)} }).problems;
   const stream = (await built('math/random/stream.js')).createStream([1]);
-  const order = { method: process.argv[2], runs: 1, stream, histograms: true };
+  const method = (await built('solvers/methods.js')).samplerOf({ method: process.argv[2] });
+  const order = { method, runs: 1, stream, histograms: true };
   const sampling = (await built('solvers/ssa/sampler.js')).beginSampling(problem, order);
   const heldAt = (events) => {
     while (sampling.step().events < events);

@@ -3,9 +3,9 @@ import { standardDeviation, standardError } from '../../../src/math/statistics/m
 import { cellsOf } from '../../../src/model/cells.js';
 import type { NetworkProblem } from '../../../src/model/problem.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
-import { networkEngine } from '../../../src/solvers/ssa/solver.js';
+import { networkSamplers, samplerOf } from '../../../src/solvers/methods.js';
 
-export const everyMethod = ['reference', 'simd', 'rejection'] as const;
+export const everyMethod = networkSamplers.filter(({ exact }) => exact).map(({ name }) => name);
 
 /** Reactions as `[equation, rate]`, with the whole propensity. */
 export const rated = (...reactions) => reactions.map(([equation, rate]) => ({ equation, rate }));
@@ -13,8 +13,8 @@ export const rated = (...reactions) => reactions.map(([equation, rate]) => ({ eq
 export const problemsOf = (document) => buildModel({ document }).problems as NetworkProblem[];
 
 export function tallyOf(problem, method, size, settings = {}, stream = [1]) {
-  const plan = { estimator: 'plain', method, batchSize: size, count: size } as const;
-  return networkEngine.sample(problem, settings, plan, { index: 0, size, stream: [1, ...stream], keep: false });
+  const plan = { method, batchSize: size, count: size } as const;
+  return samplerOf(plan).sample(problem, settings, plan, { index: 0, size, stream: [1, ...stream], keep: false });
 }
 
 /** One batch of a scenario, with its cells to look up by name and time. The default time is the last. */

@@ -5,7 +5,7 @@ import { standardDeviation } from '../../../math/statistics/moments.js';
 import { weightTail } from '../../../math/statistics/tail-index.js';
 import { cellsOf } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
-import type { Plan } from '../../solver.js';
+import type { PlainPlan } from '../../solver.js';
 import { describeRow } from '../../verdict.js';
 import { observableOf } from '../readout.js';
 import { defaultError, type Request } from '../request.js';
@@ -23,7 +23,7 @@ const advice = 'Try --estimator population, which lets opposite signs cancel bef
  * Plans plain sampling, or refuses it. A sample's own error bar is no guard here: it looks healthy while the weights
  * that carry the variance are too rare to be drawn.
  */
-export function planPlain(request: Request, key: StreamKey): Plan {
+export function planPlain(request: Request, key: StreamKey): PlainPlan {
   const { cutoff, rescaling, settings } = request;
   // In a box the network runs as it is written if it can, so that its spread is the one that the formulas give.
   const attempts = cutoff && rescaling.some((ratio) => ratio !== 1) ? [undefined, rescaling] : [rescaling];
@@ -33,7 +33,7 @@ export function planPlain(request: Request, key: StreamKey): Plan {
     trials.push(trial);
     if (trial.flaw) continue;
     const batchSize = 2 ** Math.max(0, Math.floor(Math.log2(stepsIn.batch / trial.steps)));
-    const plan = { estimator: 'plain', batchSize, cutoff, rescaling: attempt } as const;
+    const plan = { method: 'plain', batchSize, cutoff, rescaling: attempt } as const;
     if (settings.samples !== undefined) return { ...plan, count: settings.samples };
     const targetError =
       settings.targetError ??
@@ -52,7 +52,7 @@ interface Trial {
 
 function tryPlain(
   { problem, settings, cutoff, magnitudes }: Request,
-  rescaling: Plan['rescaling'],
+  rescaling: PlainPlan['rescaling'],
   key: StreamKey,
 ): Trial {
   const sampler = new SignedSampler(problem, {

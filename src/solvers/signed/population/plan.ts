@@ -4,7 +4,7 @@ import type { StreamKey } from '../../../math/random/stream.js';
 import { largest } from '../../../math/statistics/max-norm.js';
 import { addSample, emptyMoments, standardDeviation } from '../../../math/statistics/moments.js';
 import { cellCount, horizonOf } from '../../../model/cells.js';
-import type { Plan } from '../../solver.js';
+import type { PopulationPlan } from '../../solver.js';
 import { readCells } from '../coefficients.js';
 import { magnitudesOf, observableOf } from '../readout.js';
 import { defaultError, type Request } from '../request.js';
@@ -28,7 +28,7 @@ interface Sizing extends PopulationSize {
 type Wanted = (magnitude: number) => number;
 
 /** Sizes the replicas by pilots, whose samples are discarded. More work in each pays better than more of them. */
-export function planPopulation(request: Request, key: StreamKey): Plan {
+export function planPopulation(request: Request, key: StreamKey): PopulationPlan {
   const { settings, cutoff, rescaling, solution } = request;
   const { samples, replicas = usualReplicas } = settings;
   const errorFor = (magnitude: number): number => settings.targetError ?? defaultError(request, magnitude);
@@ -38,7 +38,16 @@ export function planPopulation(request: Request, key: StreamKey): Plan {
   const { slices, magnitude, spread } = sizing;
   const asked = Math.min(limits.walkers, Math.ceil((samples ?? 0) / (replicas * slices)));
   const walkers = settings.walkers ?? Math.max(asked, sizing.walkers);
-  const plan = { estimator: 'population', batchSize: 1, cutoff, rescaling, walkers, slices, magnitude } as const;
+  const plan = {
+    method: 'population',
+    batchSize: 1,
+    cutoff,
+    rescaling,
+    walkers,
+    slices,
+    exactJumps: cutoff ? 1 : 0,
+    magnitude,
+  } as const;
   const fixedEffort = (samples ?? settings.replicas ?? settings.walkers ?? settings.slices) !== undefined;
   // Twice the replicas make the error bar surer, where they cost next to nothing.
   const cheap = solution && !samples && workInBox(request.problem, solution.box, plan) < work.cheapReplica;

@@ -1,8 +1,9 @@
 import { InputError } from '../../../errors.js';
 import type { Expansion } from '../../../math/statistics/expansion.js';
 import type { Moments } from '../../../math/statistics/moments.js';
+import type { Tally } from '../../../math/statistics/tally.js';
 import type { SignedProblem } from '../../../model/problem.js';
-import type { Check, Findings, Plan } from '../../solver.js';
+import type { Check, Findings, SignedPlan } from '../../solver.js';
 import { signedFor, type DualProblem } from '../candidate-duals.js';
 import { createReader } from '../coefficients.js';
 import { StateGraph } from '../graph.js';
@@ -16,7 +17,7 @@ type At = readonly Float64Array[];
 /** Reads the kept coefficients out at new points, with their errors, and says where they stop being an answer. */
 export function reopenDual(solved: DualProblem, findings: Findings): (problem: DualProblem) => Findings {
   const { check } = findings;
-  const sampling = findings.samplings.at(0);
+  const sampling = findings.samplings.at(0) as { plan: SignedPlan; tally: Tally } | undefined;
   if (check?.fault) return () => findings;
   if (!(sampling ? sampling.tally.expansion : check?.expansion)) {
     throw new InputError('this solution holds no coefficients, so it has values at its own points alone.');
@@ -43,9 +44,14 @@ export function reopenDual(solved: DualProblem, findings: Findings): (problem: D
 
 const widthOf = ({ times, observables }: SignedProblem): number => times.length * observables.length;
 
-function sampledAt(problem: SignedProblem, plan: Plan, count: number, expansion: Expansion): (points: At) => Moments {
+function sampledAt(
+  problem: SignedProblem,
+  plan: SignedPlan,
+  count: number,
+  expansion: Expansion,
+): (points: At) => Moments {
   const width = widthOf(problem);
-  if (plan.estimator === 'plain') {
+  if (plan.method === 'plain') {
     const resting = createReader(problem, restingPart(problem, new StateGraph(problem, plan)));
     const sums = createReader(problem, restore(expansion, ['sum'], width));
     const squares = createReader(problem, restore(expansion, ['square'], width, 2));

@@ -3,7 +3,7 @@ import { printExpression } from '../../../math/expression/print.js';
 import { standardError, type Moments } from '../../../math/statistics/moments.js';
 import { cellsOf } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
-import type { Check, Plan } from '../../solver.js';
+import type { Check } from '../../solver.js';
 import { describeRow } from '../../verdict.js';
 import type { DualProblem } from '../candidate-duals.js';
 import { chooseRescaling } from '../reach.js';
@@ -50,7 +50,7 @@ export function createGuard(
 /** Without a box nothing measures the terms that were never drawn, and they take over beyond the sampled range. */
 export function createFence(
   solved: SignedProblem,
-  rescaling: Plan['rescaling'] = chooseRescaling(solved),
+  rescaling: readonly number[] = chooseRescaling(solved),
 ): (points: readonly Float64Array[]) => string | undefined {
   const slots = slotsOf(solved.at.names);
   const ratios = rescaling.toSpliced(solved.network.weighting.counter, 0, 1);

@@ -1,0 +1,32 @@
+type Fields = Record<string, unknown>;
+
+const fieldsOf = (value: unknown): Fields => (typeof value === 'object' && value !== null ? (value as Fields) : {});
+
+/** The entries of the list under a key, in all of some maps. What has another shape is left for the schema to refuse. */
+const below = (maps: readonly unknown[], key: string): Fields[] =>
+  maps.flatMap((map) => fieldsOf(map)[key]).map(fieldsOf);
+
+/** Version 1 told plans apart by their `estimator`, and had one way to sample for each. */
+function tagPlans(content: unknown): void {
+  const work = below([content, ...below([content], 'attempts')], 'work');
+  for (const holder of [...below(work, 'draws'), ...below(below([content], 'findings'), 'samplings')]) {
+    const { estimator, ...plan } = fieldsOf(holder.plan);
+    holder.plan = {
+      method: estimator,
+      ...plan,
+      ...(estimator === 'population' && { exactJumps: plan.cutoff ? 1 : 0 }),
+      ...(estimator === 'direct' && { scheme: 'euler' }),
+    };
+  }
+}
+
+/** Entry i takes a file's content from version i + 1 to the next, in place. */
+const migrations = [tagPlans];
+
+/** Every release reads all earlier versions. Add a migration whenever an older release would misread a new file. */
+export const formatVersion = migrations.length + 1;
+
+export function migrate(content: unknown, version: number): unknown {
+  for (const migration of migrations.slice(version - 1)) migration(content);
+  return content;
+}
