@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expect } from '@jest/globals';
 import { buildModel } from '../src/scenario/build/model.js';
 import { loadScenario } from '../src/scenario/load.js';
@@ -13,11 +14,20 @@ export function doubleWellDual(overrides = {}, bases = []) {
   return signedFor(buildModel(withOverrides(doubleWell, overrides)).problems[0], bases);
 }
 
-/** Every row lies within 4.5 standard errors of the truth, beyond the truncation and bias that it owns up to. */
+/**
+ * Every row lies within 4.5 standard errors of the truth, beyond the truncation and bias that it owns up to. A row
+ * fails if its mean, one of its errors or the truth is not finite.
+ */
 export function expectWithinErrors(rows, truth, slack = 1e-9) {
   expect(rows.length).toBeGreaterThan(0);
   for (const row of rows) {
     const allowed = 4.5 * (row.stderr ?? 0) + (row.truncation ?? 0) + 2 * (row.bias ?? 0) + slack;
-    expect({ ...row, off: Math.abs(row.mean - truth(row)) > allowed }).toMatchObject({ off: false });
+    const exact = truth(row);
+    // JSON writes NaN as null, which arithmetic would take for 0.
+    const finite = [row.mean, exact, row.stderr, row.truncation, row.bias].every(
+      (value, i) => Number.isFinite(value) || (i > 1 && value === undefined),
+    );
+    if (finite && Math.abs(row.mean - exact) <= allowed) continue;
+    throw new Error(`Expected a mean within ${allowed} of ${exact}, and got ${inspect(row)}`);
   }
 }
