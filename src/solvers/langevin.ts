@@ -36,9 +36,9 @@ export const langevinEngine: Engine<LangevinProblem> = {
 function checkDirect(problem: LangevinProblem, settings: Settings): Check {
   if (settings.check === 'none') return { skipped: checkTurnedOff };
   try {
-    const { rung, failure } = findBox(problem, settings, settings.check === 'rk4' ? 'solve' : 'glance');
-    return rung
-      ? { reference: rung.solution.values, truncation: rung.truncation, magnitudes: rung.magnitudes }
+    const { level, failure } = findBox(problem, settings, settings.check === 'rk4' ? 'solve' : 'glance');
+    return level
+      ? { reference: level.solution.values, truncation: level.truncation, magnitudes: level.magnitudes }
       : { skipped: `RK4 on the dual gives no check. ${failure}` };
   } catch (error) {
     if (!(error instanceof InputError) || error.place.key?.[0] === 'settings') throw error;

@@ -44,8 +44,8 @@ export function deriveScenario(source: Scenario, { set, at, time, ...given }: De
     if (problems.length > 1) {
       throw new InputError('each point of a sweep has its own dual. Pick one with --set.', { key: ['sweep'] });
     }
-    const { favourite, rivals } = candidateDuals(problem, settings);
-    const { signed, bases = [] } = rivals().length > 0 ? findBox(problem, settings, 'run') : favourite;
+    const { preferred, alternatives } = candidateDuals(problem, settings);
+    const { signed, bases = [] } = alternatives().length > 0 ? findBox(problem, settings, 'run') : preferred;
     if (problem.kind === 'signed') return { scenario, bases, ...describe(signed) };
     const kept = Object.entries(settings).filter(([name, value]) => value !== undefined && !spent(name, value));
     const document = { ...documentOf(signed), ...(kept.length > 0 && { settings: Object.fromEntries(kept) as Json }) };

@@ -57,5 +57,8 @@ export async function studyVariance(source: Scenario, options: VarianceOptions):
 }
 
 function fractionOf(findings: readonly Findings[]): number {
-  return findings.reduce((total, { arms }) => total + arms.done / (arms.planned || 1), 0) / findings.length;
+  return (
+    findings.reduce((total, { configurations: { done, planned } }) => total + done / (planned || 1), 0) /
+    findings.length
+  );
 }

@@ -1,7 +1,7 @@
 import type { StudySeries, VarianceStudy } from '../../studies/variance/study.js';
 import type { Block, Figure, Section } from '../page.js';
-import { counterFigure, curvesOf, errorFigure, spreadFigure } from './plots.js';
-import { convergenceTable, sizeTable, spreadTable, weightTable, type Captioned } from './tables.js';
+import { counterFigure, curvesOf, errorFigure, sdFigure } from './plots.js';
+import { convergenceTable, sizeTable, sdTable, weightTable, type Captioned } from './tables.js';
 import { adviceLines, printPlace } from './words.js';
 
 const mostPoints = 6;
@@ -9,7 +9,7 @@ const mostPoints = 6;
 /** The plots and tables of a study, after its advice. */
 export function studySections(study: VarianceStudy, timings: boolean): Section[] {
   const sentences = (lines: readonly string[]): Block[] => lines.map((text) => ({ text }));
-  const tables = [spreadTable(study), ...weightTable(study), convergenceTable(study, timings), sizeTable(study)];
+  const tables = [sdTable(study), ...weightTable(study), convergenceTable(study, timings), sizeTable(study)];
   const sectionOf = ({ heading, table, note }: Captioned): Section => ({
     heading,
     blocks: [{ table }, { text: note }],
@@ -36,10 +36,10 @@ function figuresOf(series: readonly StudySeries[]): Figure[] {
   if (series.length === 0) return [];
   const curves = curvesOf(series);
   const times = [...new Set(series.map(({ time }) => time))];
-  const calm = times.findLast((time) => series.every((each) => each.time !== time || each.usable));
-  const shown = new Set([calm ?? [], times.slice(-1)].flat());
+  const lastUsable = times.findLast((time) => series.every((each) => each.time !== time || each.usable));
+  const shown = new Set([lastUsable ?? [], times.slice(-1)].flat());
   return [
-    ...spreadFigure(curves),
+    ...sdFigure(curves),
     ...[...shown].flatMap((time) => errorFigure(curves, time)),
     ...curves.flatMap(counterFigure).slice(0, 1),
   ];

@@ -47,7 +47,10 @@ function dots<T extends { usable: boolean }>(points: readonly T[], colour: strin
   });
 }
 
-/** A diverging spread soon leaves any scale on which the others can be told apart. A plot ends this far above them. */
+/**
+ * A diverging standard deviation soon leaves any scale on which the others can be told apart. A plot ends this far
+ * above them.
+ */
 const headroom = 1e6;
 
 function ceilingOf(points: readonly { size: number; usable: boolean }[]): number {
@@ -57,7 +60,7 @@ function ceilingOf(points: readonly { size: number; usable: boolean }[]): number
 
 const offScale = ' What is far larger runs off the top.';
 
-export function spreadFigure(curves: readonly Curve[]): Figure[] {
+export function sdFigure(curves: readonly Curve[]): Figure[] {
   // Of the series at one horizon, the first has the slices that the study chose.
   const lines = curves.map(({ colour, series }) => ({
     colour,
@@ -83,8 +86,14 @@ export function spreadFigure(curves: readonly Curve[]): Figure[] {
     'standard deviation of one sample',
     sizes.map((sd) => Math.min(sd, ceiling)),
   );
-  const svg = draw({ title: 'Spread against horizon', x: { label: 'horizon', zero: true }, y, marks, legend: curves });
-  const caption = `Dots: measured, and hollow where unusable.${predicted.length ? ' Solid lines: the exact spread.' : ''}`;
+  const svg = draw({
+    title: 'Standard deviation against horizon',
+    x: { label: 'horizon', zero: true },
+    y,
+    marks,
+    legend: curves,
+  });
+  const caption = `Dots: measured, and hollow where unusable.${predicted.length ? ' Solid lines: the exact standard deviation.' : ''}`;
   return [{ name: 'spread', caption: caption + (sizes.some((sd) => sd > ceiling) ? offScale : ''), svg }];
 }
 

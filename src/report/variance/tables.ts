@@ -26,7 +26,7 @@ function naming(study: VarianceStudy, items: readonly (Setup & Pick<StudyRow, 't
   ];
 }
 
-function printSpread({ sd, sdStderr }: StudyRow): string {
+function printSd({ sd, sdStderr }: StudyRow): string {
   if (sd > 0 && sd < 1e-3) return `${magnitude(sd)} ± ${magnitude(sdStderr)}`;
   return sd < 1e3 ? `${toError(sd, sdStderr)} ± ${errorBar(sd, sdStderr)}` : printSize(sd, 2);
 }
@@ -41,23 +41,23 @@ function printCoverage({ coverage, coverageInterval }: StudyRow): string | undef
   return coverageInterval && `${share}% (${low}–${high})`;
 }
 
-export function spreadTable(study: VarianceStudy): Captioned {
+export function sdTable(study: VarianceStudy): Captioned {
   const rows = study.series.map((series) => series.rows[0]);
   const unresolved = rows.some(({ resolved }) => resolved === false);
   const reasons = new Set(study.series.flatMap(({ reason }) => reason ?? []));
   return {
-    heading: 'Spread of one trajectory, path or replica',
+    heading: 'Standard deviation of one trajectory, path or replica',
     table: [
       ...naming(study, rows),
       ...column('size', 'number', rows, (row) => String(sizeOf(row))),
-      ...column('sd', 'number', rows, printSpread),
+      ...column('sd', 'number', rows, printSd),
       ...column('predicted', 'number', rows, ({ predictedSd }) => given(predictedSd, (sd) => printSize(sd, 5))),
       ...column('', 'text', rows, printStatus),
     ],
     note: [
       describeCells(study.series),
       reasons.size > 0 ? ` Unusable: ${[...reasons].join('; or ')}.` : '',
-      unresolved ? ' Unresolved: a sample of this size cannot show the predicted spread.' : '',
+      unresolved ? ' Unresolved: a sample of this size cannot show the predicted standard deviation.' : '',
     ].join(''),
   };
 }
@@ -65,8 +65,8 @@ export function spreadTable(study: VarianceStudy): Captioned {
 function describeCells(series: readonly StudySeries[]): string {
   const cells = new Set(series.map(({ observable, at }) => [observable, printPlace(at)].filter(Boolean).join(' at ')));
   return cells.size === 1
-    ? `The cell of widest spread is ${[...cells][0]}.`
-    : 'Each line is for its cell of widest spread; --format csv has them all.';
+    ? `The cell of largest standard deviation is ${[...cells][0]}.`
+    : 'Each line is for its cell of largest standard deviation; --format csv has them all.';
 }
 
 export function weightTable(study: VarianceStudy): Captioned[] {
@@ -127,7 +127,7 @@ export function sizeTable(study: VarianceStudy): Captioned {
     table: [
       ...naming(study, rows),
       ...column('size', 'number', rows, (row) => String(sizeOf(row))),
-      ...column('sd', 'number', rows, printSpread),
+      ...column('sd', 'number', rows, printSd),
       ...column('repeats', 'number', rows, ({ repeats }) => String(repeats)),
       ...column('error', 'number', rows, ({ error }) => given(error, printWork)),
       ...column('coverage', 'text', rows, printCoverage),

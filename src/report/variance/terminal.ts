@@ -1,13 +1,13 @@
 import type { VarianceStudy } from '../../studies/variance/study.js';
 import { printTable } from '../terminal.js';
 import { counted, printable, printableLines, type Paint } from '../text.js';
-import { convergenceTable, sizeTable, spreadTable, weightTable } from './tables.js';
+import { convergenceTable, sizeTable, sdTable, weightTable } from './tables.js';
 import { adviceLines, studyVerdict } from './words.js';
 
 /** A study for a person at a terminal. It ends with the advice. */
 export function printStudy(study: VarianceStudy, { all, paint }: { all?: boolean; paint: Paint }): string {
   const tables = [
-    spreadTable(study),
+    sdTable(study),
     ...weightTable(study),
     convergenceTable(study, true),
     ...(all ? [sizeTable(study)] : []),

@@ -59,7 +59,7 @@ function describeReach({ cutoff, horizon, rescaledHorizon = 0, exact, atLeast }:
   const limit =
     horizon > 0 ? `up to time ${short(horizon)}${atLeast ? ' at least' : ''}` : 'at none of the horizons tried';
   const rescaled = rescaledHorizon > horizon ? `, or ${short(rescaledHorizon)} once run has rescaled it` : '';
-  return `${subject} is usable ${limit}${rescaled}, by ${exact ? 'its exact spread' : 'the tail of its weights'}.`;
+  return `${subject} is usable ${limit}${rescaled}, by ${exact ? 'its exact standard deviation' : 'the tail of its weights'}.`;
 }
 
 function describeChoice({ targetError, time, settings }: StudyAdvice): string {

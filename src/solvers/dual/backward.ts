@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { differentiate, type Polynomial } from '../../math/expression/polynomial.js';
 import type { BasisChoice } from '../../model/result.js';
-import { bases } from './bases/basis-table.js';
+import { bases } from './bases.js';
 import { addOperators, compose, operatorOn, scalar, type Operator } from './operator.js';
 import type { PolynomialSystem } from './system.js';
 

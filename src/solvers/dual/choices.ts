@@ -17,7 +17,9 @@ export interface Range {
 const hermiteScales = [0.12, 0.16, 0.2, 0.25, 0.36, 0.55, 0.85];
 const usualScale = 0.25;
 
-/** Powers of a variable that stays so many half-widths away from 0 cancel too heavily, and are taken about its middle. */
+/**
+ * Powers of a variable that stays so many half-widths away from 0 cancel too heavily, and are taken about its middle.
+ */
 const farFromZero = 20;
 
 /** Where the variables go. `starts` is cheap to ask, and `reach`, which is wider, is not. */
@@ -43,7 +45,7 @@ export function candidateBases(
   { coordinates }: PolynomialSystem,
   settings: Settings,
   ranges: Ranges,
-): { favourite: BasisChoice[]; rivals: () => BasisChoice[][] } {
+): { preferred: BasisChoice[]; alternatives: () => BasisChoice[][] } {
   const dummyBasis = valueFor(settings.basis, 'tanh', false);
   if (dummyBasis === 'hermite') {
     const problem = 'the dummy variable of tanh lies between -1 and 1. Use legendre or power for it.';
@@ -56,14 +58,14 @@ export function candidateBases(
     return isFar(reach) && reach.halfWidth > 0 ? roundCentre(reach.middle, reach.halfWidth) : 0;
   }
 
-  const choose = (share: number, preferred: 'power' | 'hermite'): BasisChoice[] =>
+  const choose = (share: number, usualBasis: 'power' | 'hermite'): BasisChoice[] =>
     coordinates.flatMap((coordinate) => {
       const usual = defaultChoice(coordinate);
       if (coordinate.kind === 'tanh') return [{ ...usual, basis: dummyBasis ?? usual.basis }];
       if (coordinate.kind !== 'variable') return [];
       const { variable } = usual;
       const [scale, centre] = [valueFor(settings.scale, variable), valueFor(settings.centre, variable)];
-      const basis = valueFor(settings.basis, variable) ?? (scale === undefined ? preferred : 'power');
+      const basis = valueFor(settings.basis, variable) ?? (scale === undefined ? usualBasis : 'power');
       if (basis !== 'hermite')
         return [{ variable, basis, scale: scale ?? 1, centre: centre ?? centreOfPowers(variable) }];
 
@@ -73,13 +75,13 @@ export function candidateBases(
       return [{ variable, basis, scale: scale ?? Number((share * width).toPrecision(2)), centre: centre ?? rounded }];
     });
 
-  const favourite = choose(usualScale, 'power');
-  function rivals(): BasisChoice[][] {
+  const preferred = choose(usualScale, 'power');
+  function alternatives(): BasisChoice[][] {
     const distinct = new Map(
       hermiteScales.map((share) => choose(share, 'hermite')).map((each) => [JSON.stringify(each), each]),
     );
-    distinct.delete(JSON.stringify(favourite));
+    distinct.delete(JSON.stringify(preferred));
     return [...distinct.values()];
   }
-  return { favourite, rivals };
+  return { preferred, alternatives };
 }

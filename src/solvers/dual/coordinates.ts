@@ -10,6 +10,7 @@ import {
   usesTime,
   type Expression,
 } from '../../math/expression/expression.js';
+import type { Operator } from '../../math/expression/operators.js';
 import {
   addPolynomials,
   constantPolynomial,
@@ -19,7 +20,6 @@ import {
   type Polynomial,
 } from '../../math/expression/polynomial.js';
 import { printExpression } from '../../math/expression/print.js';
-import { nearestObservable, simulateDirectly } from './advice.js';
 
 type DummyKind = 'tanh' | 'exp' | 'sin' | 'cos';
 
@@ -107,4 +107,21 @@ const fold = (expression: Expression): Expression => substitute(expression, () =
 export function atStart(formula: Expression): Expression {
   if (formula.kind === time.kind) return constant(0);
   return formula.kind === 'call' ? { ...formula, args: formula.args.map(atStart) } : formula;
+}
+
+const jumps: readonly Operator[] = ['step', 'sign', 'if', 'less', 'lessOrEqual', 'greater', 'greaterOrEqual'];
+const kinks: readonly Operator[] = ['abs', 'min', 'max'];
+
+export const simulateDirectly = 'simulate the equation itself with --estimator direct';
+
+/** Why a part of an observable has no dual, and the nearest thing that has. */
+function nearestObservable({ operator }: Extract<Expression, { kind: 'call' }>): string {
+  const reason = jumps.includes(operator)
+    ? 'A step has no derivative. Smooth it as sigmoid(h * (x - alpha)) with a large h'
+    : kinks.includes(operator)
+      ? 'A kink has no derivative. Smooth it, with x * tanh(h * x) for abs(x) or x * sigmoid(h * x) for max(x, 0)'
+      : operator === 'divide'
+        ? 'It cannot divide by a variable. Write 1 / (1 + exp(-u)) as sigmoid(u) and 1 / exp(u) as exp(-u)'
+        : 'Use sums and products of polynomials, sigmoid, tanh, exp, sin and cos';
+  return `${reason}, or ${simulateDirectly}.`;
 }

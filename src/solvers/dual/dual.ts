@@ -17,7 +17,9 @@ export function defaultChoice(coordinate: Coordinate): BasisChoice {
   return { variable: coordinateName(coordinate), basis, scale: 1, centre: 0 };
 }
 
-/** The birth-death process whose weighted samples give the problem's expectations. `chosen` overrides the default bases. */
+/**
+ * The birth-death process whose weighted samples give the problem's expectations. `chosen` overrides the default bases.
+ */
 export function deriveDual(
   problem: LangevinProblem,
   system: PolynomialSystem,
@@ -34,10 +36,10 @@ export function deriveDual(
     ...generator.flatMap(({ actions }) => actions.map(({ coordinate }) => coordinate)),
     ...system.observables.flat().flatMap(({ symbols }) => symbols),
   ]);
-  const kept = [...used].sort((a, b) => a - b);
-  const speciesOf = new Map(kept.map((coordinate, i) => [coordinate, i + 1]));
+  const needed = [...used].sort((a, b) => a - b);
+  const speciesOf = new Map(needed.map((coordinate, i) => [coordinate, i + 1]));
   const species: DualSpecies = {
-    names: speciesNames(kept.length + 1, problem.at.names),
+    names: speciesNames(needed.length + 1, problem.at.names),
     of: (coordinate) => speciesOf.get(coordinate) ?? NaN,
   };
 
@@ -50,7 +52,7 @@ export function deriveDual(
     at: problem.at,
     network: { species: species.names, parameters: [], reactions, events: [], weighting },
     values: new Float64Array(species.names.length),
-    readouts: kept.map((coordinate) => {
+    readouts: needed.map((coordinate) => {
       const { basis, scale, centre } = choices[coordinate];
       const argument = atStart(system.coordinates[coordinate].formula);
       return { species: species.of(coordinate), basis, argument, scale, centre };

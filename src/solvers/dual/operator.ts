@@ -1,5 +1,5 @@
 import { collect, pairwise } from '../../math/expression/polynomial.js';
-import type { Factor, Move } from './bases/basis.js';
+import type { Factor, Move } from './bases.js';
 
 /** What a term does to the degree of one coordinate. Its factors are sorted by offset. */
 export interface Action extends Omit<Move, 'coefficient'> {

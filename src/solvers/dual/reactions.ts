@@ -1,6 +1,6 @@
 import { call, constant, named, product, sum, type Expression } from '../../math/expression/expression.js';
 import { collectTerms, printEquation, type Reaction, type Term } from '../../model/network.js';
-import type { Factor } from './bases/basis.js';
+import type { Factor } from './bases.js';
 import type { Action, Operator, OperatorTerm } from './operator.js';
 
 /** The sign counter n0 is species 0. */

@@ -19,20 +19,23 @@ export function signedFor(problem: DualProblem, bases: readonly BasisChoice[] = 
 }
 
 /** The network to try first, and the same problem in other bases, should that one not converge. */
-export function candidateDuals(problem: DualProblem, settings: Settings): { favourite: Dual; rivals: () => Dual[] } {
-  if (problem.kind === 'signed') return { favourite: { signed: problem }, rivals: () => [] };
+export function candidateDuals(
+  problem: DualProblem,
+  settings: Settings,
+): { preferred: Dual; alternatives: () => Dual[] } {
+  if (problem.kind === 'signed') return { preferred: { signed: problem }, alternatives: () => [] };
   const system = polynomialSystem(problem);
   const dualIn = (bases: readonly BasisChoice[]): Dual => ({ signed: deriveDual(problem, system, bases), bases });
 
   let ranges: Map<string, Range> | undefined;
-  const { favourite, rivals } = candidateBases(system, settings, {
+  const { preferred, alternatives } = candidateBases(system, settings, {
     starts: (variable) => rangeOfStarts(problem, variable),
     reach(variable) {
       ranges ??= rangesOf(dualIn([]).signed);
       return ranges.get(variable) ?? { middle: 0, halfWidth: 1 };
     },
   });
-  return { favourite: dualIn(favourite), rivals: () => rivals().map(dualIn) };
+  return { preferred: dualIn(preferred), alternatives: () => alternatives().map(dualIn) };
 }
 
 function rangeOfStarts({ at }: LangevinProblem, variable: string): Range {
@@ -44,8 +47,8 @@ function rangeOfStarts({ at }: LangevinProblem, variable: string): Range {
 
 function rangesOf(inPowers: SignedProblem): Map<string, Range> {
   const ranges = new Map<string, Range>();
-  for (const [{ argument }, { low, high, spread }] of reachesOf(inPowers)) {
-    const range = { middle: (low + high) / 2, halfWidth: (high - low) / 2 + spread };
+  for (const [{ argument }, { low, high, sd }] of reachesOf(inPowers)) {
+    const range = { middle: (low + high) / 2, halfWidth: (high - low) / 2 + sd };
     if (argument.kind === 'name' && Number.isFinite(range.halfWidth)) ranges.set(argument.name, range);
   }
   return ranges;

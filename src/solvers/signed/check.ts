@@ -4,54 +4,59 @@ import { stableStep } from '../../math/sparse/rk4.js';
 import type { Settings } from '../../model/settings.js';
 import { checkTurnedOff, type Check, type SignedPlan } from '../solver.js';
 import { signedFor, type DualProblem } from './candidate-duals.js';
-import { plainSpread } from './plain/variance.js';
+import { plainSd } from './plain/variance.js';
 import { SignedSampler } from './sampler.js';
-import { keep } from './saved/coefficients.js';
+import { saveAs } from './saved/coefficients.js';
 import { rk4Work, solveBox } from './truncation/box.js';
 import { findBox, mostWorkForGivenBox, roughest } from './truncation/choose.js';
-import { Ladder, type Rung } from './truncation/refinement.js';
+import { Refinement, type Level } from './truncation/refinement.js';
 
-export function solveDual(problem: DualProblem, settings: Settings, kept: boolean): Check {
+export function solveDual(problem: DualProblem, settings: Settings, keep: boolean): Check {
   const found = findBox(problem, settings, 'solve');
-  if (!found.rung) {
+  if (!found.level) {
     return { fault: found.failure + (found.manyDimensions ? ' The run command samples it without a box.' : '') };
   }
-  return { ...checkOn(found.ladder, found.rung, settings, kept), bases: found.bases };
+  return { ...checkOn(found.refinement, found.level, settings, keep), bases: found.bases };
 }
 
-export function checkDual(problem: DualProblem, settings: Settings, plan: SignedPlan, kept: boolean): Check {
+export function checkDual(problem: DualProblem, settings: Settings, plan: SignedPlan, keep: boolean): Check {
   const { cutoff, rescaling, bases } = plan;
   if (!cutoff) {
     const advice = problem.kind === 'langevin' ? ' For a cross-check, add --check direct.' : '';
     return { skipped: `This network has too many states for a box, so there is no RK4.${advice}` };
   }
   const signed = signedFor(problem, bases);
-  const ladder = new Ladder(signed, { cutoff, mostFirstStates: limits.boxStates, mostStates: limits.boxStates });
-  while (ladder.climb(mostWorkForGivenBox));
-  if (!ladder.best) return { skipped: 'The box is too large for RK4.' };
+  const refinement = new Refinement(signed, {
+    cutoff,
+    mostFirstStates: limits.boxStates,
+    mostStates: limits.boxStates,
+  });
+  while (refinement.refine(mostWorkForGivenBox));
+  if (!refinement.best) return { skipped: 'The box is too large for RK4.' };
 
-  const { reference, ...check } = checkOn(ladder, ladder.best, settings, kept);
+  const { reference, ...check } = checkOn(refinement, refinement.best, settings, keep);
   if (settings.check === 'none') return { ...check, skipped: checkTurnedOff };
   if (plan.method !== 'plain') return { ...check, reference };
-  return { ...check, reference, sd: plainSpread(signed, new SignedSampler(signed, { cutoff, rescaling }).box) };
+  return { ...check, reference, sd: plainSd(signed, new SignedSampler(signed, { cutoff, rescaling }).box) };
 }
 
 /** The search has used automatic steps. One that the user gives is applied to the box that it found. */
-function checkOn(ladder: Ladder, found: Rung, { step }: Settings, kept: boolean): Check {
-  const { problem } = ladder;
+function checkOn(refinement: Refinement, found: Level, { step }: Settings, keep: boolean): Check {
+  const { problem } = refinement;
   const { box } = found.solution;
   if (step !== undefined && rk4Work(problem, box, step) > mostWorkForGivenBox) {
     const problem = 'RK4 would take over ten minutes at this step. Raise it, or leave it out.';
     throw new InputError(problem, { key: ['settings', 'step'] });
   }
-  const rung = step === undefined ? found : ladder.judge(found.cutoff, solveBox(problem, box, step), found.comparison);
-  const { cutoff, solution, comparison, truncation } = rung;
-  if (step !== undefined && ladder.excess(roughest, { ...rung, magnitudes: found.magnitudes }) > 1) {
+  const level =
+    step === undefined ? found : refinement.judge(found.cutoff, solveBox(problem, box, step), found.comparison);
+  const { cutoff, solution, comparison, truncation } = level;
+  if (step !== undefined && refinement.excess(roughest, { ...level, magnitudes: found.magnitudes }) > 1) {
     const safe = Math.min(stableStep(box.generator), found.solution.step).toPrecision(2);
     return { fault: `RK4 is unstable or too coarse at a step of ${step}. Try ${safe}, or leave the step out.` };
   }
-  const expansion = kept
-    ? { ...keep('reference', solution.coefficients), ...keep('comparison', comparison.coefficients) }
+  const expansion = keep
+    ? { ...saveAs('reference', solution.coefficients), ...saveAs('comparison', comparison.coefficients) }
     : undefined;
   return {
     reference: solution.values,

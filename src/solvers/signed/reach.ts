@@ -5,11 +5,11 @@ import type { Counts } from './counts.js';
 import { StateGraph } from './graph.js';
 import { createBasisValues } from './readout.js';
 
-/** Where a coordinate goes from the points asked for: its drift keeps it from `low` to `high`, give or take `spread`. */
+/** Where a coordinate goes from the points asked for: its drift keeps it from `low` to `high`, give or take `sd`. */
 export interface Reach {
   readonly low: number;
   readonly high: number;
-  readonly spread: number;
+  readonly sd: number;
   /** Its largest size at the points themselves. */
   readonly start: number;
 }
@@ -58,7 +58,7 @@ export function reachesOf(problem: SignedProblem): Map<Readout, Reach> {
     const [onZ, onSquare] = [1, 2].map((count) => generatorOn([{ species, count }]));
     const linear = Math.abs(graph.stateOf([{ species, count: 1 }]).diagonal);
     const longest = Math.min(horizonOf(problem), 1 / frequencyOf(species));
-    let [low, high, spread, start] = [Infinity, -Infinity, 0, 0];
+    let [low, high, sd, start] = [Infinity, -Infinity, 0, 0];
     points.forEach((point, i) => {
       const z = (argumentAt(point, 0) - centre) / scale;
       let moved = z;
@@ -66,25 +66,25 @@ export function reachesOf(problem: SignedProblem): Map<Readout, Reach> {
         const { value: drift, feedback } = onZ(point);
         const duration = Math.min(longest, 1 / (z === 0 ? linear : feedback / Math.abs(z)));
         moved += drift * duration;
-        spread = Math.max(spread, Math.sqrt(Math.abs(onSquare(point).value - 2 * z * drift) * duration));
+        sd = Math.max(sd, Math.sqrt(Math.abs(onSquare(point).value - 2 * z * drift) * duration));
       }
       [low, high, start] = [Math.min(low, z, moved), Math.max(high, z, moved), Math.max(start, Math.abs(z))];
     });
-    return { low, high, spread, start };
+    return { low, high, sd, start };
   }
 
   return new Map(problem.readouts.filter(({ basis }) => basis === 'power').map((each) => [each, reachOf(each)]));
 }
 
 /**
- * Rescales each power series to the size that its z reaches, so that no power is worth much more than another. Too
+ * Rescales each power series to the size that its z reaches, so that no power outweighs another by much. Too
  * small a ratio makes high powers rare and heavy, and error bars unsure; too large a one only costs a little time.
  * Without a box, though, it makes the total weight grow sooner. A `tight` rescaling just covers the points themselves.
  */
 export function chooseRescaling(problem: SignedProblem, tight = false): number[] {
   const rescaling = problem.network.species.map(() => 1);
-  for (const [{ species }, { low, high, spread, start }] of reachesOf(problem)) {
-    const wide = Math.max(-low, high) + 1.25 * spread;
+  for (const [{ species }, { low, high, sd, start }] of reachesOf(problem)) {
+    const wide = Math.max(-low, high) + 1.25 * sd;
     const size = tight ? Math.max(start, wide / 2) : wide;
     if (size > 1e-30 && size < 1e30) rescaling[species] = Number(size.toPrecision(2));
   }

@@ -1,6 +1,6 @@
 import { createEvaluator, slotsOf } from '../../math/expression/evaluator.js';
 import type { LangevinProblem, SignedProblem } from '../../model/problem.js';
-import { bases } from '../dual/bases/basis-table.js';
+import { bases } from '../dual/bases.js';
 import type { Counts } from './counts.js';
 
 /** The observable that a cell belongs to. */

@@ -22,30 +22,30 @@ export interface Request {
   readonly solution?: BoxSolution;
   /** One for each observable. */
   readonly magnitudes: readonly number[];
-  /** Whether a part in 10,000 is within reach: the box is that good, and sampling it that finely is not dear. */
+  /** Whether a part in 10,000 is within reach: the box is that good, and sampling it that finely is cheap. */
   readonly easy: boolean;
 }
 
-/** The work of one replica, in RK4's units, past which a run takes more than some seconds. */
-const dearReplica = 5e8;
+/** The work of one replica past which a run takes more than some seconds. */
+const costlyReplica = 2.5e8;
 
 export function prepareRequest(given: DualProblem, settings: Settings): Request {
   const found = findBox(given, settings, 'run');
-  const { signed: problem, bases, rung } = found;
-  if (!found.rung && !found.manyDimensions) throw new UnreliableError(found.failure);
-  const { rescaling } = found.ladder;
-  const magnitudes = rung?.magnitudes ?? magnitudesOf(problem, rescaling, valuesAtStart(problem));
+  const { signed: problem, bases, level } = found;
+  if (!found.level && !found.manyDimensions) throw new UnreliableError(found.failure);
+  const { rescaling } = found.refinement;
+  const magnitudes = level?.magnitudes ?? magnitudesOf(problem, rescaling, valuesAtStart(problem));
   const easy =
-    rung !== undefined &&
-    largest(rung.truncation) < 5e-5 * largest(magnitudes) &&
-    replicaWork(problem, rung, (magnitude) => 1e-4 * magnitude) < dearReplica;
+    level !== undefined &&
+    largest(level.truncation) < 5e-5 * largest(magnitudes) &&
+    replicaWork(problem, level, (magnitude) => 1e-4 * magnitude) < costlyReplica;
   return {
     problem,
     settings,
     bases,
     rescaling,
-    cutoff: rung?.cutoff,
-    solution: rung?.solution,
+    cutoff: level?.cutoff,
+    solution: level?.solution,
     magnitudes,
     easy,
   };

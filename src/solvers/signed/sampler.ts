@@ -10,7 +10,7 @@ import { readCells, WeightTable, type Coefficients } from './coefficients.js';
 import { StateGraph, type GraphOptions } from './graph.js';
 import { plainMoments, restingPart, runTrajectories, samplePlain, type Visit } from './plain/estimator.js';
 import { createBoxPopulation, type BoxPopulation } from './population/boxed.js';
-import { createGuide, influenceOf, type Guide } from './population/importance.js';
+import { createImportanceFunction, adjointOf, type ImportanceFunction } from './population/importance.js';
 import { advanceSparse, massOf, type Population } from './population/sparse.js';
 import { evolve, exploreBox, startingWeights, type Box } from './truncation/box.js';
 import { Walker, type Budget } from './walker.js';
@@ -48,7 +48,7 @@ export const pilotStates = 50_000;
 /** Draws from one signed network, with one box and rescaling. It keeps its tables, which changes no result. */
 export class SignedSampler {
   private sparseGraph?: StateGraph;
-  private guides?: Guide[];
+  private importances?: ImportanceFunction[];
   private population?: BoxPopulation;
 
   constructor(
@@ -82,12 +82,16 @@ export class SignedSampler {
     const { box } = this;
     const advance = (this.population ??= createBoxPopulation(box));
     const walker = this.walker(box.graph, key);
-    const guides = (this.guides ??= influenceOf(this.problem, box).map((influence, i) =>
-      createGuide(box.generator, influence, largest(startingWeights(box, this.problem.observables[i]))),
+    const importances = (this.importances ??= adjointOf(this.problem, box).map((adjoint, i) =>
+      createImportanceFunction(box.generator, adjoint, largest(startingWeights(box, this.problem.observables[i]))),
     ));
     const coefficients = evolve(this.problem, box, (weights, duration, observable) => {
       const slices = this.slicesIn(duration, size);
-      advance(weights, { length: duration / slices, slices, walkers: size.walkers, guide: guides[observable] }, walker);
+      advance(
+        weights,
+        { length: duration / slices, slices, walkers: size.walkers, importance: importances[observable] },
+        walker,
+      );
     });
     return { coefficients, events: walker.events };
   }
@@ -125,7 +129,9 @@ export class SignedSampler {
     return new Walker(graph, new Uniforms(createStream(key)), this.options);
   }
 
-  /** A graph that grows as it is walked. It starts afresh once it is large, so memory does not grow with the samples. */
+  /**
+   * A graph that grows as it is walked. It starts afresh once it is large, so memory does not grow with the samples.
+   */
   private graph(): StateGraph {
     if (!this.sparseGraph || this.sparseGraph.states.length > cachedStates) {
       this.sparseGraph = new StateGraph(this.problem, this.options);

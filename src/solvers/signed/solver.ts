@@ -12,8 +12,8 @@ import { planPopulation } from './population/plan.js';
 import { chooseRescaling } from './reach.js';
 import { prepareRequest, type Request } from './request.js';
 import { SignedSampler } from './sampler.js';
-import { keep, replicaGroups } from './saved/coefficients.js';
-import { reopenDual } from './saved/evaluate.js';
+import { saveAs, replicaGroups } from './saved/coefficients.js';
+import { evaluateSaved } from './saved/evaluate.js';
 
 /** Signed networks and duals: weighted Gillespie sampling, checked by RK4 in the same box. */
 export const signedEngine: Engine<DualProblem> = {
@@ -25,7 +25,7 @@ export const signedEngine: Engine<DualProblem> = {
   },
   check: (problem, settings, plan, keep) => checkDual(problem, settings, plan as SignedPlan, keep),
   solve: solveDual,
-  reopen: (solved, _, findings) => reopenDual(solved, findings),
+  reopen: (solved, _, findings) => evaluateSaved(solved, findings),
 };
 
 export function planSigned(problem: DualProblem, settings: Settings, pilot: StreamKey): SignedPlan {
@@ -75,7 +75,11 @@ function samplerFor(problem: DualProblem, { maxEvents }: Settings, plan: SignedP
 export function samplePlainBatch(problem: DualProblem, settings: Settings, plan: PlainPlan, batch: Batch): Tally {
   const { sampler } = samplerFor(problem, settings, plan);
   const { moments, sums, squares, events } = sampler.trajectories(batch.size, batch.stream);
-  return { events, moments, expansion: batch.keep ? { ...keep('sum', sums), ...keep('square', squares) } : undefined };
+  return {
+    events,
+    moments,
+    expansion: batch.keep ? { ...saveAs('sum', sums), ...saveAs('square', squares) } : undefined,
+  };
 }
 
 export function sampleReplica(problem: DualProblem, settings: Settings, plan: PopulationPlan, batch: Batch): Tally {
@@ -86,7 +90,7 @@ export function sampleReplica(problem: DualProblem, settings: Settings, plan: Po
   const mean = readCells(signed, coefficients);
   const group = String(batch.index % replicaGroups);
   const expansion = batch.keep
-    ? { ...keep(`group${group}`, coefficients), groups: { states: [group], values: Float64Array.of(1) } }
+    ? { ...saveAs(`group${group}`, coefficients), groups: { states: [group], values: Float64Array.of(1) } }
     : undefined;
   return { events, moments: { count: 1, mean, squares: new Float64Array(mean.length) }, expansion };
 }

@@ -65,7 +65,7 @@ export class Walker {
     const fact =
       fired >= this.maxEvents
         ? `one trajectory fired ${fired} reactions (--max-events)`
-        : 'its trajectories spread over more states than fit in memory';
+        : 'its trajectories reach more states than fit in memory';
     return new UnreliableError(`The signed process explodes: ${fact}. Try a shorter time.`);
   }
 }

@@ -5,7 +5,7 @@ import type { Settings } from '../../model/settings.js';
 import type { Finished } from './series.js';
 import type { PlainReach, StudyAdvice, StudySeries } from './study.js';
 
-/** The power of ten nearest to a thousandth of the answers, or of their spread where they are about 0. */
+/** The power of ten nearest to a thousandth of the answers, or of their standard deviation where they are about 0. */
 export function usualTargetError(finished: readonly Finished[]): number {
   const sizes = finished
     .flatMap(({ trials }) => trials[0].rows)

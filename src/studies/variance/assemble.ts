@@ -43,7 +43,9 @@ function verdictOf(finished: readonly Finished[]): Pick<VarianceStudy, 'verdict'
     return { verdict: 'unreliable', reason: `With the ${failed.rows[0].estimator} estimator: ${failed.reason}` };
   if (judged.some(({ verdict }) => verdict === 'agrees')) return { verdict: 'agrees' };
   const usable = finished.find(({ trials }) => !trials[0].flaw);
-  const reason = usable ? (usable.arm.check.skipped ?? 'There is no RK4 to compare with.') : 'No series is usable.';
+  const reason = usable
+    ? (usable.configuration.check.skipped ?? 'There is no RK4 to compare with.')
+    : 'No series is usable.';
   return { verdict: 'unchecked', reason };
 }
 

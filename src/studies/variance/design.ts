@@ -3,29 +3,24 @@ import { limits } from '../../limits.js';
 import { cellCount } from '../../model/cells.js';
 import type { Model, Problem } from '../../model/problem.js';
 import type { Estimator } from '../../model/settings.js';
+import { costs as signedCosts } from '../../solvers/signed/cost.js';
 import type { Trial } from './configuration.js';
 
 /** Work is reckoned in nominal nanoseconds, from counts alone, since a study may not depend on a clock. */
 export const costs = {
-  event: 60,
-  trajectory: 120,
-  /** A walker's launch and its share of a table, where there is no box. */
-  sparseWalker: 300,
-  /** One entry of a generator in a product. */
-  entry: 0.5,
+  ...signedCosts,
   /** One variable of one start, over one step and the half of a double step that measures its bias. */
   variableStep: 9,
-  /** One cell of one path, of one ordinary trajectory, and of one signed estimate or replica. */
+  /** One cell of one path, and of one ordinary trajectory. */
   pathCell: 70,
   networkCell: 10,
-  seriesCell: 2500,
   networkEvent: 25,
   /** Starting a stream and reading out what it gave. */
   draw: 1e5,
 } as const;
 
-/** The work of a whole study whose sizes and repeats are its own choice, and the most of that for one arm. */
-export const budgets = { study: 4.5e9, arm: 5e8 } as const;
+/** The work of a whole study whose sizes and repeats are its own choice, and the most of that for one configuration. */
+export const budgets = { study: 4.5e9, configuration: 5e8 } as const;
 
 const shares = [0.1, 0.2, 0.3, 0.5, 1];
 
@@ -65,7 +60,8 @@ export function estimatorsOf(model: Model): readonly Estimator[] {
 
 export function askedSizes({ variance, settings: { samples } }: Model): readonly number[] | undefined {
   if (variance?.sizes || samples === undefined) return variance?.sizes;
-  if (samples < 2) throw new InputError('a spread needs at least 2 samples.', { key: ['settings', 'samples'] });
+  if (samples < 2)
+    throw new InputError('a standard deviation needs at least 2 samples.', { key: ['settings', 'samples'] });
   return [samples];
 }
 
@@ -84,7 +80,7 @@ export function refuseOversize(model: Model, boxes: number): void {
   }
 }
 
-export const ladders = { samples: [10, 100, 1000, 10_000, 100_000], replicas: [4, 32, 256] } as const;
+export const usualSizes = { samples: [10, 100, 1000, 10_000, 100_000], replicas: [4, 32, 256] } as const;
 
 const mostSizes = 4;
 
@@ -92,17 +88,17 @@ const mostRepeats = 400;
 const leastSize = 8;
 
 export interface Allowance {
-  /** The work for one arm. */
+  /** The work for one configuration. */
   readonly budget: number;
   readonly sizes?: readonly number[];
   readonly repeats?: number;
 }
 
-/** Shares an arm's budget evenly among its sizes: those asked for, or else the rungs of a ladder that it affords. */
-export function trialsFor(allowance: Allowance, ladder: readonly number[], cost: number, overhead: number): Trial[] {
+/** Shares a configuration's budget evenly among its sizes: those asked for, or else the usual ones that it affords. */
+export function trialsFor(allowance: Allowance, usual: readonly number[], cost: number, overhead: number): Trial[] {
   const { budget, repeats } = allowance;
-  const affordable = ladder.filter((size) => size * cost <= budget / 3).slice(-mostSizes);
-  const fallback = Math.max(leastSize, Math.min(ladder[1], Math.floor(budget / cost)));
+  const affordable = usual.filter((size) => size * cost <= budget / 3).slice(-mostSizes);
+  const fallback = Math.max(leastSize, Math.min(usual[1], Math.floor(budget / cost)));
   const sizes = [...new Set(allowance.sizes ?? (affordable.length > 1 ? affordable : [fallback]))];
   const within = (size: number): number => Math.floor(budget / sizes.length / (size * cost + overhead));
   return sizes

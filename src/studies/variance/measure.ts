@@ -1,7 +1,7 @@
 import type { StreamKey } from '../../math/random/stream.js';
 import type { Moments } from '../../math/statistics/moments.js';
 import { mergeTallies, type Tally } from '../../math/statistics/tally.js';
-import type { Arm, Trial } from './configuration.js';
+import type { Configuration, Trial } from './configuration.js';
 import { costs } from './design.js';
 import type { Draw, Drawn } from './draw.js';
 import type { Performer } from './steps.js';
@@ -9,7 +9,7 @@ import { mergeWeights, type Weights } from './weights.js';
 
 /** All that one trial drew. */
 export interface Measurement {
-  /** The first estimate, and the blocks that it was drawn in. They show how sure its spread is. */
+  /** The first estimate, and the blocks that it was drawn in. They show how sure its standard deviation is. */
   readonly first: Tally;
   readonly blocks: readonly Moments[];
   readonly weights?: readonly Weights[];
@@ -24,11 +24,16 @@ const mostBlocks = 32;
 /** The work of one step on a thread. */
 const stepWork = 1e8;
 
-export async function measure(perform: Performer, arm: Arm, trial: Trial, key: StreamKey): Promise<Measurement> {
-  const { horizon, plan, cost } = arm;
+export async function measure(
+  perform: Performer,
+  configuration: Configuration,
+  trial: Trial,
+  key: StreamKey,
+): Promise<Measurement> {
+  const { horizon, plan, cost } = configuration;
   const { size, repeats } = trial;
 
-  // The steps are fixed by the arm alone, so their sums round alike for any number of threads.
+  // The steps are fixed by the configuration alone, so their sums round alike for any number of threads.
   function drawAll(draws: readonly Draw[], weighs: boolean): Promise<Drawn[]> {
     const each = Math.max(1, Math.floor(stepWork / ((draws[0]?.size ?? 1) * cost + costs.draw)));
     const steps = Array.from({ length: Math.ceil(draws.length / each) }, (_, i) =>

@@ -1,37 +1,40 @@
 import type { SignedProblem } from '../../model/problem.js';
-import { plainSpread } from '../../solvers/signed/plain/variance.js';
+import { plainSd } from '../../solvers/signed/plain/variance.js';
 import { chooseRescaling } from '../../solvers/signed/reach.js';
 import { magnitudesOf, observableOf } from '../../solvers/signed/readout.js';
 import { SignedSampler } from '../../solvers/signed/sampler.js';
 import { solveBox, type Box } from '../../solvers/signed/truncation/box.js';
 import { until } from './configuration.js';
 import type { PlainReach } from './study.js';
-import { createVisibleSpread, type VisibleSpread } from './visible-spread.js';
+import { createVisibleSd, type VisibleSd } from './visible-sd.js';
 
 /** Plain sampling is usable if so many trajectories give an error bar that is honest, and small beside the answer. */
 const yardstick = 100_000;
 
-/** The exact spread may be so many times what they show, less its standard error. A 95% interval then covers 92%. */
+/**
+ * The exact standard deviation may be so many times what they show, less its standard error. A 95% interval then covers
+ * 92%.
+ */
 const mostHidden = 1.1;
 
-/** The spread, in units of the answer, that is of no concern, and the one that leaves an error of 3%. */
-const spreads = { slight: 1 / 20, most: 10 };
+/** The standard deviation, in units of the answer, that is of no concern, and the one that leaves an error of 3%. */
+const sds = { slight: 1 / 20, most: 10 };
 
 export interface Prediction {
   readonly sd: Float64Array;
   readonly slightSd: Float64Array;
-  readonly visible: (size: number) => VisibleSpread;
+  readonly visible: (size: number) => VisibleSd;
   /** Why plain sampling is not usable. */
   readonly flaw?: string;
 }
 
 /** What the second-moment equation says of plain sampling at one horizon. `magnitudes` has one entry an observable. */
 export function predictPlain(problem: SignedProblem, box: Box, magnitudes: readonly number[]): Prediction {
-  const sd = plainSpread(problem, box);
+  const sd = plainSd(problem, box);
   const inAnswers = (share: number): Float64Array =>
     sd.map((_, cell) => share * magnitudes[observableOf(problem, cell)]);
-  const [slightSd, mostSd] = [inAnswers(spreads.slight), inAnswers(spreads.most)];
-  const visible = createVisibleSpread(problem, box);
+  const [slightSd, mostSd] = [inAnswers(sds.slight), inAnswers(sds.most)];
+  const visible = createVisibleSd(problem, box);
 
   const prediction = { sd, slightSd, visible };
   if (sd.some((exact, cell) => !(exact <= mostSd[cell]))) return { ...prediction, flaw: 'the variance diverges' };

@@ -4,10 +4,10 @@ import type { Problem } from '../../model/problem.js';
 import type { Row, Verdict } from '../../model/result.js';
 import { describePlan, samplerOf } from '../../solvers/methods.js';
 import { conclude } from '../../solvers/rows.js';
-import type { Arm, Trial } from './configuration.js';
+import type { Configuration, Trial } from './configuration.js';
 import { costs } from './design.js';
 import type { Measurement } from './measure.js';
-import { coverageOf, errorOf, saturated, spreadError, wilsonInterval } from './statistics.js';
+import { coverageOf, errorOf, saturated, sdError, wilsonInterval } from './statistics.js';
 import type { Setup, StudyRow } from './study.js';
 import { weightFigures } from './weights.js';
 
@@ -19,41 +19,42 @@ export interface Judged {
   readonly reason?: string;
 }
 
-/** A sample whose spread is short of the exact one by more than this factor has a misleading error bar. */
+/** A sample whose standard deviation is short of the exact one by more than this factor has a misleading error bar. */
 const mostUnderstated = 1.5;
 
-/** A spread that is less sure than this share of itself is not resolved. */
-const mostSpreadError = 0.1;
+/** A standard deviation that is less sure than this share of itself is not resolved. */
+const mostSdError = 0.1;
 
-export function setupOf({ plan }: Arm): Setup {
+export function setupOf({ plan }: Configuration): Setup {
   const { estimator = 'plain', cutoff, walkers, slices, step } = describePlan(plan);
   return { estimator, cutoff, walkers, slices, step };
 }
 
-/** `problem` ends at the arm's horizon. The chance of a false alarm is shared among so many `comparisons`. */
+/** `problem` ends at the configuration's horizon. The chance of a false alarm is shared among so many `comparisons`. */
 export function judgeTrial(
   problem: Problem,
-  arm: Arm,
+  configuration: Configuration,
   trial: Trial,
   measured: Measurement,
   comparisons: number,
 ): Judged {
-  const { plan, check } = arm;
+  const { plan, check } = configuration;
   const { size, repeats, visible } = trial;
   const { first, blocks, estimates, weights } = measured;
   const { rows, verdict, reason } = conclude(problem, {}, { samplings: [{ plan, tally: first }], check }, comparisons);
-  const known = arm.flaw ?? flawOfSpread(arm, measured);
+  const known = configuration.flaw ?? flawOfSd(configuration, measured);
   const flaw = known ?? (verdict === 'unreliable' ? 'the cross-check fails' : undefined);
 
   const events = measured.events / repeats;
-  const work = size * arm.fixedCost + events * (problem.kind === 'network' ? costs.networkEvent : costs.event);
+  const work =
+    size * configuration.fixedCost + events * (problem.kind === 'network' ? costs.networkEvent : costs.event);
   const width = studentThreshold(0.05, size - 1);
 
   function rowOf({ time, observable, at, mean, stderr, reference, truncation, bias }: Row, cell: number): StudyRow {
     const sd = standardDeviation(first.moments, cell);
     const predictedSd = check.sd?.[cell];
-    const seenError = spreadError(first.moments, blocks, cell);
-    // A sample that lacks its rare weights also understates how unsure its spread is.
+    const seenError = sdError(first.moments, blocks, cell);
+    // A sample that lacks its rare weights also understates how unsure its standard deviation is.
     const sureness = Math.max(seenError, visible?.stderr[cell] ?? 0);
     const resolved =
       predictedSd === undefined ? undefined : resolves(predictedSd, visible?.sd[cell] ?? (sd && predictedSd), sureness);
@@ -64,7 +65,7 @@ export function judgeTrial(
       time,
       observable,
       at,
-      ...setupOf(arm),
+      ...setupOf(configuration),
       [samplerOf(plan).unit]: size,
       usable: !flaw,
       ...(!flaw && { mean, stderr }),
@@ -87,15 +88,15 @@ export function judgeTrial(
   return { rows: rows.map(rowOf), flaw, ...(known ? { verdict: 'unchecked' } : { verdict, reason }) };
 }
 
-/** Whether a sample sees all of the exact spread but for one standard error, and that error is small. */
+/** Whether a sample sees all of the exact standard deviation but for one standard error, and that error is small. */
 function resolves(exact: number, visible: number, stderr: number): boolean {
-  return exact - visible <= stderr && stderr <= mostSpreadError * exact && exact < Infinity;
+  return exact - visible <= stderr && stderr <= mostSdError * exact && exact < Infinity;
 }
 
-function flawOfSpread({ plan, check, slightSd }: Arm, { first: { moments } }: Measurement): string | undefined {
+function flawOfSd({ plan, check, slightSd }: Configuration, { first: { moments } }: Measurement): string | undefined {
   const seen = moments.mean.map((_, cell) => standardDeviation(moments, cell));
   if (seen.some((sd) => !(sd < (plan.method === 'population' ? plan.magnitude : Infinity))))
     return 'the variance diverges';
   const short = slightSd && check.sd?.some((sd, cell) => sd > Math.max(slightSd[cell], mostUnderstated * seen[cell]));
-  return short ? 'the sample is too small to show its spread' : undefined;
+  return short ? 'the sample is too small to show its standard deviation' : undefined;
 }

@@ -1,20 +1,20 @@
 import { describePlan } from '../../solvers/methods.js';
 import { usualReplicas } from '../../solvers/signed/population/cost.js';
-import type { Arm } from './configuration.js';
+import type { Configuration } from './configuration.js';
 import type { Measurement } from './measure.js';
 import { setupOf, type Judged } from './rows.js';
 import { fitSlope, saturated } from './statistics.js';
 import type { Slope, StudyRow, StudySeries } from './study.js';
 
-/** An arm with all its trials drawn, from the largest size down. */
+/** A configuration with all its trials drawn, from the largest size down. */
 export interface Finished {
-  readonly arm: Arm;
+  readonly configuration: Configuration;
   readonly trials: readonly (Judged & Pick<Measurement, 'weights' | 'events' | 'seconds'>)[];
 }
 
 export const sizeOf = ({ samples, replicas }: StudyRow): number => samples ?? replicas ?? 0;
 
-const spreadOf = ({ predictedSd, sd }: StudyRow): number => predictedSd ?? sd;
+const sdOf = ({ predictedSd, sd }: StudyRow): number => predictedSd ?? sd;
 
 /** The fewest samples that `run` draws for a target error. */
 const leastSize = { plain: 1000, direct: 1000, population: usualReplicas };
@@ -22,28 +22,28 @@ const leastSize = { plain: 1000, direct: 1000, population: usualReplicas };
 /** Fewer repeats can lie close together by chance, and would throw a slope far off. */
 const leastRepeats = 4;
 
-/** Sums up each arm by its cell of widest spread, which sets the cost of a target error. */
+/** Sums up each configuration by its cell of largest standard deviation, which sets the cost of a target error. */
 export function seriesOf(all: readonly Finished[], targetError: number, timings: boolean): StudySeries[] {
-  return all.map(({ arm, trials }, index) => {
+  return all.map(({ configuration, trials }, index) => {
     const [{ rows, flaw, weights, seconds }] = trials;
-    const cell = rows.reduce((worst, row, i) => (spreadOf(row) > spreadOf(rows[worst]) ? i : worst), 0);
+    const cell = rows.reduce((worst, row, i) => (sdOf(row) > sdOf(rows[worst]) ? i : worst), 0);
     const own = trials.map((trial) => trial.rows[cell]);
     const repeated = own.filter((row) => row.repeats >= leastRepeats && row.sd > 0);
     const { time, observable, at, work, repeats, predictedSd } = rows[cell];
 
-    // An unusable sample does not know its own spread. The exact one still says what the target would cost.
+    // An unusable sample does not know its own standard deviation. The exact one still says what the target would cost.
     const estimates = flaw && predictedSd === undefined ? undefined : estimatesToTarget(rows, cell, targetError);
     return {
       time,
       observable,
       at,
-      ...setupOf(arm),
-      bases: describePlan(arm.plan).bases,
-      rescaling: describePlan(arm.plan).rescaling,
+      ...setupOf(configuration),
+      bases: describePlan(configuration.plan).bases,
+      rescaling: describePlan(configuration.plan).rescaling,
       usable: !flaw,
       reason: flaw,
       slope: fitSlope(repeated.map((row) => ({ x: sizeOf(row), y: row.error ?? NaN, stderr: row.errorStderr ?? NaN }))),
-      sliceSlope: arm.refined ? undefined : sliceSlopeOf(all, index, cell),
+      sliceSlope: configuration.refined ? undefined : sliceSlopeOf(all, index, cell),
       workToTarget: estimates && saturated(Math.round(estimates * work)),
       secondsToTarget: timings && estimates ? saturated((estimates * seconds) / repeats) : undefined,
       n0: weights?.[Math.floor((cell * weights.length) / rows.length)].n0,
@@ -55,7 +55,7 @@ export function seriesOf(all: readonly Finished[], targetError: number, timings:
 /** How many times the cost of one of these estimates a target error takes. */
 function estimatesToTarget(rows: readonly StudyRow[], cell: number, targetError: number): number {
   const worst = rows[cell];
-  const needed = Math.max(leastSize[worst.estimator], (spreadOf(worst) / targetError) ** 2);
+  const needed = Math.max(leastSize[worst.estimator], (sdOf(worst) / targetError) ** 2);
   // Direct simulation must also shorten its step, until the bias is half the target.
   const finer = rows.reduce((most, { bias = 0 }) => Math.max(most, (2 * bias) / targetError), 1);
   return (finer * needed) / sizeOf(worst);
@@ -63,7 +63,7 @@ function estimatesToTarget(rows: readonly StudyRow[], cell: number, targetError:
 
 function sliceSlopeOf(all: readonly Finished[], index: number, cell: number): Slope | undefined {
   let end = index + 1;
-  while (all[end]?.arm.refined) end++;
+  while (all[end]?.configuration.refined) end++;
   const rows = all.slice(index, end).map(({ trials }) => trials[0].rows[cell]);
   return fitSlope(rows.map((row) => ({ x: row.work / sizeOf(row), y: row.sd, stderr: row.sdStderr })));
 }

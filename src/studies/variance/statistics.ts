@@ -7,7 +7,7 @@ const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b
 export const saturated = (size: number): number => (Number.isFinite(size) ? size : Number.MAX_VALUE);
 
 /** The standard error of a sample's standard deviation, from how the variance differs among its blocks. */
-export function spreadError(whole: Moments, blocks: readonly Moments[], cell: number): number {
+export function sdError(whole: Moments, blocks: readonly Moments[], cell: number): number {
   const sd = standardDeviation(whole, cell);
   if (sd === 0) return 0;
   // In units of the variance, so that its square cannot overflow.

@@ -5,14 +5,14 @@ import type { BasisChoice } from '../../model/result.js';
 import type { Estimator } from '../../model/settings.js';
 import { signedFor, type DualProblem } from '../../solvers/signed/candidate-duals.js';
 import type { Check, Plan } from '../../solvers/solver.js';
-import { sampledProblem, settingsFor, until, type Arm } from './configuration.js';
+import { sampledProblem, settingsFor, until, type Configuration } from './configuration.js';
 import type { Allowance } from './design.js';
 import { draw, type Draw, type Drawn } from './draw.js';
 import { plainReach } from './plain-reach.js';
-import { groundOf, plainArm, populationArms } from './signed-configurations.js';
+import { subjectOf, plainConfiguration, populationConfigurations } from './signed-configurations.js';
 import type { PlainReach } from './study.js';
 import { survey, type Survey } from './survey.js';
-import { directArm, networkArm } from './unsigned-configurations.js';
+import { directConfiguration, networkConfiguration } from './unsigned-configurations.js';
 
 interface Preparation {
   readonly horizon: number;
@@ -47,7 +47,7 @@ export type Step =
     };
 
 export interface Prepared {
-  readonly arms: readonly Arm[];
+  readonly configurations: readonly Configuration[];
   /** The estimators that could not be set up. */
   readonly failures: readonly { readonly estimator: Estimator; readonly reason: string }[];
   /** The box, with a count for each species, and RK4 in it if the series converges there. */
@@ -90,37 +90,45 @@ export function performStep(model: Model, index: number, step: Step): StepAnswer
 function prepareSigned(model: Model, problem: DualProblem, step: SignedPreparation): Prepared {
   const { horizon, bases, estimators, allowance, key, refine } = step;
   const signed = until(signedFor(problem, bases), horizon);
-  const ground = groundOf(signed, settingsFor(problem, model.settings), step.cutoff);
-  const { arms, failures } = attempt(estimators, (estimator) =>
-    estimator === 'plain' ? [plainArm(ground, allowance, key)] : populationArms(ground, allowance, key, refine),
+  const subject = subjectOf(signed, settingsFor(problem, model.settings), step.cutoff);
+  const { configurations, failures } = attempt(estimators, (estimator) =>
+    estimator === 'plain'
+      ? [plainConfiguration(subject, allowance, key)]
+      : populationConfigurations(subject, allowance, key, refine),
   );
   return {
-    arms: arms.map((arm) => ({ ...arm, plan: { ...arm.plan, bases } })),
+    configurations: configurations.map((configuration) => ({
+      ...configuration,
+      plan: { ...configuration.plan, bases },
+    })),
     failures,
-    cutoff: ground.request.cutoff,
-    check: ground.flaw ? undefined : ground.check,
+    cutoff: subject.request.cutoff,
+    check: subject.flaw ? undefined : subject.check,
   };
 }
 
 function prepareUnsigned(model: Model, problem: Problem, { allowance, key }: Preparation): Prepared {
   const settings = settingsFor(problem, model.settings);
-  if (problem.kind === 'signed') return { arms: [], failures: [] };
+  if (problem.kind === 'signed') return { configurations: [], failures: [] };
   return problem.kind === 'network'
-    ? attempt(['plain'], () => [networkArm(problem, settings, allowance, key)])
-    : attempt(['direct'], () => [directArm(problem, settings, allowance, key)]);
+    ? attempt(['plain'], () => [networkConfiguration(problem, settings, allowance, key)])
+    : attempt(['direct'], () => [directConfiguration(problem, settings, allowance, key)]);
 }
 
 /** An estimator that breaks down is a finding of the study, which goes on with the others. */
-function attempt(estimators: readonly Estimator[], armsOf: (estimator: Estimator) => Arm[]): Prepared {
+function attempt(
+  estimators: readonly Estimator[],
+  configurationsOf: (estimator: Estimator) => Configuration[],
+): Prepared {
   const failures: Prepared['failures'][number][] = [];
-  const arms = estimators.flatMap((estimator) => {
+  const configurations = estimators.flatMap((estimator) => {
     try {
-      return armsOf(estimator);
+      return configurationsOf(estimator);
     } catch (error) {
       if (!(error instanceof UnreliableError)) throw error;
       failures.push({ estimator, reason: error.message });
       return [];
     }
   });
-  return { arms, failures };
+  return { configurations, failures };
 }

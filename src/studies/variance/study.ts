@@ -24,7 +24,8 @@ export interface WeightFigures {
 
 /**
  * One cell under one setup and sample size. `repeats` independent estimates of that size give `error` and `coverage`;
- * the first of them gives the rest. A spread or a cost that overflows is `Number.MAX_VALUE`, as JSON has no infinity.
+ * the first of them gives the rest. A standard deviation or a cost that overflows is `Number.MAX_VALUE`, as JSON has no
+ * infinity.
  */
 export interface StudyRow extends Cell, Setup, WeightFigures {
   /** The size of one estimate: trajectories or paths, or else replicas of the population estimator. */
@@ -62,7 +63,7 @@ export interface Slope {
   readonly stderr: number;
 }
 
-/** One setup at one horizon, over all sample sizes. Its cell is the one with the widest spread. */
+/** One setup at one horizon, over all sample sizes. Its cell is the one with the largest standard deviation. */
 export interface StudySeries extends Cell, Setup {
   readonly bases?: readonly BasisChoice[];
   readonly rescaling?: readonly number[];
@@ -71,7 +72,7 @@ export interface StudySeries extends Cell, Setup {
   readonly reason?: string;
   /** Of the error against the sample size. */
   readonly slope?: Slope;
-  /** Of one replica's spread against the work, as the slices grow from those of this series. */
+  /** Of one replica's standard deviation against the work, as the slices grow from those of this series. */
   readonly sliceSlope?: Slope;
   /** What it would take to bring every cell's standard error down to the target error. */
   readonly workToTarget?: number;
@@ -89,7 +90,7 @@ export interface PlainReach {
   readonly horizon: number;
   /** The same with the rescaling that `run` falls back on. */
   readonly rescaledHorizon?: number;
-  /** Whether it comes from the exact spread. If not, it is one of the study's horizons. */
+  /** Whether it comes from the exact standard deviation. If not, it is one of the study's horizons. */
   readonly exact: boolean;
   /** Set if the search ended there, and found no limit. */
   readonly atLeast?: true;

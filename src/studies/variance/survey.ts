@@ -40,22 +40,23 @@ function findBoxes(model: Model, problem: DualProblem): Survey {
   const horizons = horizonsOf(model, problem).toReversed();
   const asked = askedBoxes(model);
   if (asked) {
-    const { bases } = candidateDuals(until(problem, horizons[0]), model.settings).favourite;
+    const { bases } = candidateDuals(until(problem, horizons[0]), model.settings).preferred;
     return { bases, boxes: asked.map((cutoff) => ({ cutoff })), notes: [] };
   }
   let failure = '';
   for (const horizon of horizons) {
     const found = findBox(until(problem, horizon), model.settings, 'run');
-    const { bases, rung } = found;
-    if (rung) {
-      const { cutoff, solution } = rung;
+    const { bases, level } = found;
+    if (level) {
+      const { cutoff, solution } = level;
       const least = leastCutoff(found.signed);
       const narrow = cutoff.map((count, i) => Math.max(least[i], Math.ceil(count * narrowing)));
       const narrows = solution.box.graph.clipped && model.problems.length === 1 && String(narrow) !== String(cutoff);
       return { bases, boxes: [...(narrows ? [{ cutoff: narrow }] : []), { cutoff }], notes: [] };
     }
     if (found.manyDimensions) {
-      const note = 'This network has too many states for a box, so there is no exact spread, no RK4 and no coverage.';
+      const note =
+        'This network has too many states for a box, so there is no exact standard deviation, no RK4 and no coverage.';
       return { bases, boxes: [{}], notes: [note] };
     }
     failure = found.failure;

@@ -5,29 +5,39 @@ import type { Settings } from '../../model/settings.js';
 import { chooseMethod, networkEngine } from '../../solvers/network.js';
 import { direct } from '../../solvers/sde/method.js';
 import { createPathSampler } from '../../solvers/sde/paths.js';
-import type { Arm } from './configuration.js';
-import { costs, ladders, trialsFor, type Allowance } from './design.js';
+import type { Configuration } from './configuration.js';
+import { costs, usualSizes, trialsFor, type Allowance } from './design.js';
 
 /** The paper's own number of paths. */
 const usualPaths = 10_000;
 
 /** The step is the one that `run` would take for the largest size. Its reference comes from one of the boxes. */
-export function directArm(problem: LangevinProblem, settings: Settings, allowance: Allowance, key: StreamKey): Arm {
+export function directConfiguration(
+  problem: LangevinProblem,
+  settings: Settings,
+  allowance: Allowance,
+  key: StreamKey,
+): Configuration {
   const [horizon] = problem.times;
   const samples = Math.max(...(allowance.sizes ?? [usualPaths]));
   const plan = direct.plan(problem, { ...settings, samples, targetError: undefined }, key);
   const steps = Math.max(2, horizon / plan.step);
   const perStep = costs.variableStep * problem.variables.length * (createPathSampler(problem).starts + 2);
   const cost = steps * perStep + costs.pathCell * cellCount(problem);
-  const trials = trialsFor(allowance, ladders.samples, cost, costs.draw);
+  const trials = trialsFor(allowance, usualSizes.samples, cost, costs.draw);
   return { horizon, plan, check: {}, trials, cost, fixedCost: cost };
 }
 
-export function networkArm(problem: NetworkProblem, settings: Settings, allowance: Allowance, key: StreamKey): Arm {
+export function networkConfiguration(
+  problem: NetworkProblem,
+  settings: Settings,
+  allowance: Allowance,
+  key: StreamKey,
+): Configuration {
   const plan = chooseMethod(problem, settings).plan(problem, { ...settings, targetError: undefined }, key);
   const fixedCost = costs.trajectory + costs.networkCell * (cellCount(problem) + problem.start.length);
   const cost = fixedCost + costs.networkEvent * plan.eventsPerSample;
-  const trials = trialsFor(allowance, ladders.samples, cost, costs.draw);
+  const trials = trialsFor(allowance, usualSizes.samples, cost, costs.draw);
   // The master equation is solved if that is cheap beside all of the sampling.
   const count = trials.reduce((total, { size, repeats }) => total + size * repeats, 0);
   const check = networkEngine.check(problem, settings, { ...plan, count }, false);

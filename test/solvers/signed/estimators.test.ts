@@ -7,7 +7,7 @@ import { weightTail } from '../../../src/math/statistics/tail-index.js';
 import { cellsOf } from '../../../src/model/cells.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
 import { readCells } from '../../../src/solvers/signed/coefficients.js';
-import { plainSpread } from '../../../src/solvers/signed/plain/variance.js';
+import { plainSd } from '../../../src/solvers/signed/plain/variance.js';
 import { thin } from '../../../src/solvers/signed/population/sparse.js';
 import { SignedSampler } from '../../../src/solvers/signed/sampler.js';
 import { doubleWellDual, trueEscape } from '../../double-well.js';
@@ -92,7 +92,7 @@ describe.each(Object.keys(estimators))('%s', (name) => {
 
 test('the plain estimator of the rotation has variance 201.23 at t = 3', () => {
   const sampler = new SignedSampler(rotation, { cutoff: [1, 1] });
-  expect(plainSpread(rotation, sampler.box)[2] ** 2).toBeCloseTo(201.23, 2);
+  expect(plainSd(rotation, sampler.box)[2] ** 2).toBeCloseTo(201.23, 2);
   // A squared sample is e^6 or 0, about evenly, so the variance of n samples is off by about e^6 / (2 √n).
   const variance = standardDeviation(sampler.trajectories(100_000, [1]).moments, 2) ** 2;
   expect(Math.abs(variance - 201.23)).toBeLessThan((4 * Math.exp(6)) / 2 / Math.sqrt(100_000));
@@ -107,14 +107,14 @@ test.each([
     [50, 50],
     ['0.28256', '0.44942', '2.5e+8', '1.2e+35', '5.6e+101'],
   ],
-])('the exact spread in the box %j is as tabulated', (cutoff, table) => {
+])('the exact standard deviation in the box %j is as tabulated', (cutoff, table) => {
   const dual = doubleWellDual({ time: [0.01, 0.02, 0.03, 0.05, 0.1], at: { x: -0.4, alpha: 0 } });
-  const spread = plainSpread(dual, new SignedSampler(dual, { cutoff }).box);
+  const sd = plainSd(dual, new SignedSampler(dual, { cutoff }).box);
   const digits = (text) => text.replace(/e.*|^0\.|\./g, '').length;
-  expect(table.map((text, i) => spread[i].toPrecision(digits(text)))).toEqual(table);
+  expect(table.map((text, i) => sd[i].toPrecision(digits(text)))).toEqual(table);
 });
 
-test('the measured spread at T = 0.02 is the exact one', () => {
+test('the measured standard deviation at T = 0.02 is the exact one', () => {
   const dual = doubleWellDual({ time: 0.02, at: { x: -0.4, alpha: 0 } });
   const sampler = new SignedSampler(dual, { cutoff: [16, 12] });
   const variances = emptyMoments(1);

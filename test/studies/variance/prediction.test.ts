@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import { loadScenario, run } from '../../../src/index.js';
 import { point, study } from './support.js';
 
-test('the teaching scenario predicts the known spreads, and marks what diverges', async () => {
+test('the teaching scenario predicts the known standard deviations, and marks what diverges', async () => {
   const options = { estimator: 'plain', samples: 1000, repeats: 1 };
   const { rows, advice, verdict } = await study(options, 'scenarios/variance-study.yaml');
   const known = [
@@ -35,7 +35,7 @@ test('the teaching scenario predicts the known spreads, and marks what diverges'
   expect(advised.verdict).toBe('agrees');
 }, 120_000);
 
-test('measured and predicted spreads agree wherever they are resolved', async () => {
+test('measured and predicted standard deviations agree wherever they are resolved', async () => {
   const { rows } = await study({
     estimator: 'plain',
     time: [0.02, 0.03, 0.045, 0.07],
@@ -56,7 +56,7 @@ test('measured and predicted spreads agree wherever they are resolved', async ()
   expect(Math.max(...rows.filter((row) => !row.resolved).map(gap))).toBeGreaterThan(10);
 }, 120_000);
 
-test('a spread that overflows is the largest double, and survives JSON', async () => {
+test('a standard deviation that overflows is the largest double, and survives JSON', async () => {
   const found = await study({ estimator: 'plain', time: 1, cutoff: [20, 20], samples: 10, repeats: 2, at: point });
   expect(found.rows).toMatchObject([{ predictedSd: Number.MAX_VALUE, usable: false }]);
   expect(found.verdict).toBe('unchecked');

@@ -7,7 +7,7 @@ const within = (value, truth, stderr) => expect(Math.abs(value - truth)).toBeLes
 describe('a signed network with closed forms', () => {
   const found = variance(rotation, { time: 1, sizes: [100, 2000], repeats: 200, replicas: 8, workers: 1 });
 
-  test('has the exact spread, weights and sign counter', async () => {
+  test('has the exact standard deviation, weights and sign counter', async () => {
     const { series } = await found;
     expect([...new Set(series.map(({ estimator }) => estimator))]).toEqual(['plain', 'population']);
     const [{ rows, n0 }] = series;
@@ -35,7 +35,7 @@ describe('a signed network with closed forms', () => {
     expect(workToTarget / (((rotationSd(1) / 1e-3) ** 2 * rows[0].work) / 2000)).toBeCloseTo(1, 5);
   }, 60_000);
 
-  test('is usable until its spread is ten times the answer', async () => {
+  test('is usable until its standard deviation is ten times the answer', async () => {
     const [{ horizon, exact }] = (await found).advice[0].plain;
     const excess = (t) => rotationSd(t) / (10 * Math.max(0.1, Math.abs(Math.cos(t))));
     expect([exact, excess(horizon) < 1, excess(horizon + 0.13) > 1]).toEqual([true, true, true]);
@@ -129,7 +129,7 @@ test('an interrupt gives a partial study without advice', async () => {
 test.each([
   [{ time: 0 }, /--time: the horizons/],
   [{ sizes: [1] }, /--sizes: expected a whole number from 2/],
-  [{ samples: 1 }, /--samples: a spread needs/],
+  [{ samples: 1 }, /--samples: a standard deviation needs/],
   [{ boxes: [[1, 2, 3]] }, /--boxes: give one cutoff/],
   [{ boxes: [[4]], cutoff: [4] }, /either --cutoff or --boxes/],
   [{ estimators: ['direct'] }, /--estimators: the direct estimator does not apply/],

@@ -33,7 +33,9 @@ export function restingPart(problem: SignedProblem, graph: StateGraph): Coeffici
 /** Told of one trajectory at one output time: where it is, its weight, and its sign counter n0. */
 export type Visit = (time: number, observable: number, state: State, weight: number, flips: number) => void;
 
-/** Runs `count` independent trajectories for each observable. Each picks one moving start, by the size of its weight. */
+/**
+ * Runs `count` independent trajectories for each observable. Each picks one moving start, by the size of its weight.
+ */
 export function runTrajectories(
   problem: SignedProblem,
   graph: StateGraph,
@@ -62,7 +64,7 @@ export function runTrajectories(
 
 /**
  * The plain estimator. A trajectory ends in one state, so the sums of weights and of squared weights by state give
- * the mean and the spread at every point at once.
+ * the mean and the standard deviation at every point at once.
  */
 export function samplePlain(
   problem: SignedProblem,

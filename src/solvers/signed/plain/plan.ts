@@ -10,7 +10,7 @@ import { describeRow } from '../../verdict.js';
 import { observableOf } from '../readout.js';
 import { defaultError, type Request } from '../request.js';
 import { pilotStates, SignedSampler } from '../sampler.js';
-import { plainSpread } from './variance.js';
+import { plainSd } from './variance.js';
 
 const pilotSamples = { first: 64, least: 400, most: 100_000 };
 
@@ -25,7 +25,7 @@ const advice = 'Try --estimator population, which lets opposite signs cancel bef
  */
 export function planPlain(request: Request, key: StreamKey): PlainPlan {
   const { cutoff, rescaling, settings } = request;
-  // In a box the network runs as it is written if it can, so that its spread is the one that the formulas give.
+  // In a box the network runs as it is written if it can, so that its standard deviation is the one that the formulas give.
   const attempts = cutoff && rescaling.some((ratio) => ratio !== 1) ? [undefined, rescaling] : [rescaling];
   const trials: Trial[] = [];
   for (const attempt of attempts) {
@@ -37,15 +37,15 @@ export function planPlain(request: Request, key: StreamKey): PlainPlan {
     if (settings.samples !== undefined) return { ...plan, count: settings.samples };
     const targetError =
       settings.targetError ??
-      Math.max(defaultError(request, largest(request.magnitudes)), Number((trial.spread / 1000).toPrecision(1)));
-    return { ...plan, targetError, count: Math.ceil(Math.max(1000, 1.05 * (trial.spread / targetError) ** 2)) };
+      Math.max(defaultError(request, largest(request.magnitudes)), Number((trial.sd / 1000).toPrecision(1)));
+    return { ...plan, targetError, count: Math.ceil(Math.max(1000, 1.05 * (trial.sd / targetError) ** 2)) };
   }
   throw new UnreliableError(`The plain estimator's variance diverges here: ${trials[0].flaw} ${advice}`);
 }
 
 interface Trial {
-  /** The widest standard deviation of one trajectory, and the reactions and outputs that one takes. */
-  readonly spread: number;
+  /** The largest standard deviation of one trajectory, and the reactions and outputs that one takes. */
+  readonly sd: number;
   readonly steps: number;
   readonly flaw?: string;
 }
@@ -68,19 +68,19 @@ function tryPlain(
   );
   const { moments } = sampler.trajectories(count, key);
   const seen = moments.mean.map((_, cell) => standardDeviation(moments, cell));
-  if (!cutoff) return { spread: largest(seen), steps, flaw: heavyTail(problem, sampler, count, key) };
+  if (!cutoff) return { sd: largest(seen), steps, flaw: heavyTail(problem, sampler, count, key) };
 
-  const exact = plainSpread(problem, sampler.box);
+  const exact = plainSd(problem, sampler.box);
   const hidden = exact.map((sd, cell) =>
     sd <= 1.5 * seen[cell] || sd <= magnitudes[observableOf(problem, cell)] / 20 ? 0 : sd,
   );
   const worst = largest(hidden);
-  if (worst === 0) return { spread: largest(exact), steps };
+  if (worst === 0) return { sd: largest(exact), steps };
   const cell = Math.max(0, hidden.indexOf(worst));
   const flaw =
     `for ${describeRow(cellsOf(problem)[cell])}, one trajectory's exact standard deviation is ` +
     `${worst.toPrecision(3)}, of which ${count} trajectories show ${seen[cell].toPrecision(3)}.`;
-  return { spread: worst, steps, flaw };
+  return { sd: worst, steps, flaw };
 }
 
 /** Without a box there is no exact variance, so the largest weights of the pilot have to tell. */

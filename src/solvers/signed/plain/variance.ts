@@ -4,19 +4,23 @@ import { readCells } from '../coefficients.js';
 import { evolve, rk4Work, solveBox, type Box } from '../truncation/box.js';
 import { excessOver, restingPart, splitStarts } from './estimator.js';
 
+/** What may be spent on a step up to 20 times below the stable one, and on one up to 200 times below it. */
+const finerStepWork = { twentyfold: 7.5e8, further: 2.5e6 };
+
 /**
  * The exact standard deviation of one plain trajectory in each cell, without sampling. A squared weight is
  * `exp(2 ∫ V dt)`, so its mean follows a master equation with the flows `|rate|` and the diagonal `R + 2d`.
  * It is infinite where that overflows.
  */
-export function plainSpread(problem: SignedProblem, box: Box): Float64Array {
+export function plainSd(problem: SignedProblem, box: Box): Float64Array {
   const { graph, generator } = box;
   const diagonal = Float64Array.from(graph.states, (state) => state.exitRate + 2 * state.diagonal);
   const squared = { ...generator, diagonal, rate: generator.rate.map(Math.abs) };
   // Here the fastest modes grow, and are the answer, so the stable step is too coarse.
   const stable = stableStep(squared);
   const work = rk4Work(problem, box, stable);
-  const step = stable / Math.max(2, Math.min(20, 1.5e9 / work), Math.min(200, 5e6 / work));
+  const step =
+    stable / Math.max(2, Math.min(20, finerStepWork.twentyfold / work), Math.min(200, finerStepWork.further / work));
   const advance = createRk4(squared);
 
   const secondMoments = evolve(problem, box, (weights, duration) => advance(weights, duration, step), {

@@ -2,27 +2,27 @@ import type { Generator } from '../../../math/sparse/generator.js';
 import { createWorkspace, type Workspace } from '../../../math/sparse/simd-product.js';
 import type { Box } from '../truncation/box.js';
 import type { Walker } from '../walker.js';
-import { massUnder, type Guide, type JumpTables } from './importance.js';
+import { massUnder, type ImportanceFunction, type JumpTables } from './importance.js';
 
 /** Some slices of one length, with so many walkers in each. */
 interface Stretch {
   readonly length: number;
   readonly slices: number;
   readonly walkers: number;
-  readonly guide: Guide;
+  readonly importance: ImportanceFunction;
 }
 
 /** Moves signed weights on in place. */
 export type BoxPopulation = (weights: Float64Array, stretch: Stretch, walker: Walker) => void;
 
-/** Asking the guide costs about as much as so many slices. A stretch asks at most so many times. */
+/** Updating the importance function costs about as much as so many slices. A stretch asks at most so many times. */
 const asking = { slices: 16, times: 32 };
 
 /**
  * The population estimator where the states fit in a box. In each slice the paths with no jump or one are summed
- * exactly. Walkers stand for the rest: they are spread over (state, first jump, second jump) by systematic sampling,
- * take those jumps at random times, and run on by Gillespie's method. Weights that end on one state add up, and that
- * is where signs cancel. Every step is linear in expectation, so slices of any length leave no bias.
+ * exactly. Walkers stand for the rest: they are distributed over (state, first jump, second jump) by systematic
+ * sampling, take those jumps at random times, and run on by Gillespie's method. Weights that end on one state add up,
+ * and that is where signs cancel. Every step is linear in expectation, so slices of any length leave no bias.
  */
 export function createBoxPopulation({ graph, generator }: Box): BoxPopulation {
   const { diagonal, first, target, rate } = generator;
@@ -37,7 +37,7 @@ export function createBoxPopulation({ graph, generator }: Box): BoxPopulation {
     walker: Walker,
   ): void {
     const { uniforms } = walker;
-    const { worth, oneJump, twoJumps } = tables;
+    const { importance, oneJump, twoJumps } = tables;
     const mass = massUnder(tables, weights);
     if (!(mass > 0 && mass < Infinity)) return;
     const spacing = mass / walkers;
@@ -61,7 +61,7 @@ export function createBoxPopulation({ graph, generator }: Box): BoxPopulation {
         const early = Math.min(u, v);
         const late = Math.max(u, v);
         const end = walker.walk(graph.states[target[second]], slice - late);
-        const carried = Math.sign(weights[state] * rate[flow] * rate[second]) / worth[target[second]];
+        const carried = Math.sign(weights[state] * rate[flow] * rate[second]) / importance[target[second]];
         next[end.index] += carried * share * walker.weight(diagonal[state] * early + diagonal[middle] * (late - early));
         walker.events += 2;
       }
@@ -77,9 +77,9 @@ export function createBoxPopulation({ graph, generator }: Box): BoxPopulation {
     let [now, next] = vectors;
     now.set(weights);
     const between = Math.max(asking.slices, Math.ceil(stretch.slices / asking.times));
-    let tables = stretch.guide(now);
+    let tables = stretch.importance(now);
     for (let done = 0; done < stretch.slices; done++) {
-      if (done > 0 && done % between === 0) tables = stretch.guide(now);
+      if (done > 0 && done % between === 0) tables = stretch.importance(now);
       product(next, now, 1, now);
       launch(now, next, tables, slice, stretch.walkers, walker);
       [now, next] = [next, now];

@@ -6,36 +6,40 @@ import { toCoefficients } from '../coefficients.js';
 import { createBasisValues } from '../readout.js';
 import type { Box } from '../truncation/box.js';
 
-/** For each state, the running sums and the total over its flows of `|rate| · worth[target]`. */
+/** For each state, the running sums and the total over its flows of `|rate| · importance[target]`. */
 export interface RunningSums {
   readonly sums: Float64Array;
   readonly total: Float64Array;
 }
 
-/** For drawing two jumps by the sizes of their rates, times the `worth` of the state that they lead to. */
+/** For drawing two jumps by the sizes of their rates, times the `importance` of the state that they lead to. */
 export interface JumpTables {
-  readonly worth: Float64Array;
+  readonly importance: Float64Array;
   readonly oneJump: RunningSums;
   readonly twoJumps: RunningSums;
 }
 
 /** Says where one observable's walkers should go, given its weights so far. It moves the variance, never the mean. */
-export type Guide = (weights: Float64Array) => JumpTables;
+export type ImportanceFunction = (weights: Float64Array) => JumpTables;
 
 /** Weights that have grown so many times over would starve the states that did not. */
 const lopsided = 1e4;
 
 /**
  * Half the walkers go where the weight is, which keeps noise from feeding on itself; once the weights are lopsided, by
- * how much a path adds in proportion to the weight where it lands. The other half go by `influence` on the answer, or a
+ * how much a path adds in proportion to the weight where it lands. The other half go by `adjoint` on the answer, or a
  * mean that rests on states of tiny weight would lack their paths, and so would its error bar.
  */
-export function createGuide(generator: Generator, influence: Float64Array, startingWeight: number): Guide {
+export function createImportanceFunction(
+  generator: Generator,
+  adjoint: Float64Array,
+  startingWeight: number,
+): ImportanceFunction {
   const even = jumpTables(
     generator,
-    influence.map(() => 1),
+    adjoint.map(() => 1),
   );
-  const telling = jumpTables(generator, influence);
+  const telling = jumpTables(generator, adjoint);
   return (weights) => {
     const grown = weights.some((weight) => Math.abs(weight) > lopsided * startingWeight);
     const heavy = grown
@@ -48,30 +52,30 @@ export function createGuide(generator: Generator, influence: Float64Array, start
     if (!(ratio > 0 && ratio < Infinity)) return heavy;
     return jumpTables(
       generator,
-      heavy.worth.map((worth, state) => worth + ratio * influence[state]),
+      heavy.importance.map((importance, state) => importance + ratio * adjoint[state]),
     );
   };
 }
 
-/** The total that walkers are spread over. */
+/** The total that walkers are distributed over. */
 export function massUnder({ twoJumps: { total } }: JumpTables, weights: Float64Array): number {
   let mass = 0;
   for (let state = 0; state < weights.length; state++) mass += Math.abs(weights[state]) * total[state];
   return mass;
 }
 
-function jumpTables(generator: Generator, worth: Float64Array): JumpTables {
-  const oneJump = runningSums(generator, worth);
-  return { worth, oneJump, twoJumps: runningSums(generator, oneJump.total) };
+function jumpTables(generator: Generator, importance: Float64Array): JumpTables {
+  const oneJump = runningSums(generator, importance);
+  return { importance, oneJump, twoJumps: runningSums(generator, oneJump.total) };
 }
 
-function runningSums({ first, target, rate }: Generator, worth: Float64Array): RunningSums {
+function runningSums({ first, target, rate }: Generator, importance: Float64Array): RunningSums {
   const sums = new Float64Array(rate.length);
-  const total = new Float64Array(worth.length);
+  const total = new Float64Array(importance.length);
   for (let state = 0; state < total.length; state++) {
     let sum = 0;
     for (let flow = first[state]; flow < first[state + 1]; flow++)
-      sums[flow] = sum += Math.abs(rate[flow]) * worth[target[flow]];
+      sums[flow] = sum += Math.abs(rate[flow]) * importance[target[flow]];
     total[state] = sum;
   }
   return { sums, total };
@@ -80,27 +84,27 @@ function runningSums({ first, target, rate }: Generator, worth: Float64Array): R
 const knots = 16;
 
 /**
- * For each observable, how far a unit of weight on each state can move its value, at any time up to the horizon. That is
- * the read-out, carried back by the adjoint equation. It guides walkers, and any guide leaves the mean as it is, so three
- * points and a coarse step will do.
+ * For each observable, how far a unit of weight on each state can move its value, at any time up to the horizon. That
+ * is the read-out, carried back by the adjoint equation. It directs the walkers, and any importance function leaves the
+ * mean as it is, so three points and a coarse step will do.
  */
-export function influenceOf(problem: SignedProblem, { graph, generator }: Box): Float64Array[] {
+export function adjointOf(problem: SignedProblem, { graph, generator }: Box): Float64Array[] {
   const states = graph.states.map(({ counts }) => counts);
   const basisValues = createBasisValues(problem, states);
   const advance = createRk4(transpose(generator));
   const step = stableStep(generator);
   const points = problem.at.values;
-  const influences = problem.observables.map(() => new Float64Array(states.length));
+  const adjoints = problem.observables.map(() => new Float64Array(states.length));
 
   for (const point of new Set([points[0], points[points.length >> 1], points[points.length - 1]])) {
-    const copies = influences.map(() => basisValues(point).slice());
+    const copies = adjoints.map(() => basisValues(point).slice());
     toCoefficients(problem, graph, { states, vectors: copies, power: 1 }).vectors.forEach((effect, observable) => {
-      const influence = influences[observable];
+      const adjoint = adjoints[observable];
       for (let knot = 0; knot <= knots; knot++) {
         if (knot > 0) advance(effect, horizonOf(problem) / knots, step);
-        effect.forEach((value, state) => (influence[state] = Math.max(influence[state], Math.abs(value))));
+        effect.forEach((value, state) => (adjoint[state] = Math.max(adjoint[state], Math.abs(value))));
       }
     });
   }
-  return influences;
+  return adjoints;
 }

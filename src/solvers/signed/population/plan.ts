@@ -10,18 +10,18 @@ import { magnitudesOf, observableOf } from '../readout.js';
 import { defaultError, type Request } from '../request.js';
 import { pilotStates, SignedSampler, type PopulationSize } from '../sampler.js';
 import type { BoxSolution } from '../truncation/box.js';
-import { calmShare, leastSize, usualReplicas, wantedSpread, workInBox } from './cost.js';
+import { mostRelativeSd, leastSize, usualReplicas, wantedSd, workInBox } from './cost.js';
 
-/** Work in a box, in the units of RK4's: for a round of pilots, a cheap replica and the dearest one. */
-const work = { pilot: 1e8, cheapReplica: 5e7, replica: 2e10 };
+/** The work in a box of a round of pilots, of a cheap replica, and of the costliest that is attempted. */
+const work = { pilot: 5e7, cheapReplica: 2.5e7, replica: 1e10 };
 
 /** Walkers over all slices of one replica without a box, where each may find a new state to tabulate. */
 const mostSparseWalkers = 6e5;
 
 interface Sizing extends PopulationSize {
-  /** The size of the answers, and the widest standard deviation of one replica, as far as the pilots tell. */
+  /** The size of the answers, and the largest standard deviation of one replica, as far as the pilots tell. */
   readonly magnitude: number;
-  readonly spread: number;
+  readonly sd: number;
 }
 
 /** The standard deviation that one replica should have, for answers of some size. */
@@ -32,10 +32,10 @@ export function planPopulation(request: Request, key: StreamKey): PopulationPlan
   const { settings, cutoff, rescaling, solution } = request;
   const { samples, replicas = usualReplicas } = settings;
   const errorFor = (magnitude: number): number => settings.targetError ?? defaultError(request, magnitude);
-  const wanted: Wanted = (magnitude) => wantedSpread(magnitude, samples ? Infinity : errorFor(magnitude), replicas);
+  const wanted: Wanted = (magnitude) => wantedSd(magnitude, samples ? Infinity : errorFor(magnitude), replicas);
   const sizing = solution ? sizeInBox(request, solution, wanted, key) : sizeSparse(request, wanted, key);
 
-  const { slices, magnitude, spread } = sizing;
+  const { slices, magnitude, sd } = sizing;
   const asked = Math.min(limits.walkers, Math.ceil((samples ?? 0) / (replicas * slices)));
   const walkers = settings.walkers ?? Math.max(asked, sizing.walkers);
   const plan = {
@@ -54,7 +54,7 @@ export function planPopulation(request: Request, key: StreamKey): PopulationPlan
   const count = settings.replicas ?? (cheap ? 2 * replicas : replicas);
   if (fixedEffort && settings.targetError === undefined) return { ...plan, count };
   const targetError = errorFor(magnitude);
-  return { ...plan, targetError, count: Math.max(count, Math.ceil((spread / targetError) ** 2)) };
+  return { ...plan, targetError, count: Math.max(count, Math.ceil((sd / targetError) ** 2)) };
 }
 
 /** In a box the error falls like slices^-1.25 or faster, and only like walkers^-0.5, so it is the slices that grow. */
@@ -62,8 +62,8 @@ function sizeInBox(request: Request, { box, values }: BoxSolution, wantedFor: Wa
   const { problem, settings, cutoff, rescaling } = request;
   const sampler = new SignedSampler(problem, { cutoff, rescaling, maxEvents: settings.maxEvents }, box);
   const magnitude = largest(request.magnitudes);
-  const [calm, wanted] = [calmShare * magnitude, wantedFor(magnitude)];
-  const sized = (slices: number, walkers: number): Omit<Sizing, 'spread'> & { work: number } => ({
+  const [mostSd, wanted] = [mostRelativeSd * magnitude, wantedFor(magnitude)];
+  const sized = (slices: number, walkers: number): Omit<Sizing, 'sd'> & { work: number } => ({
     magnitude,
     slices: Math.ceil(slices),
     walkers: Math.ceil(walkers),
@@ -80,19 +80,19 @@ function sizeInBox(request: Request, { box, values }: BoxSolution, wantedFor: Wa
       const cells = readCells(problem, sampler.boxReplica(size, [...key, round, pilot]).coefficients);
       cells.forEach((value, cell) => (errors[cell] += (value - values[cell]) ** 2 / pilots));
     }
-    const spread = tellingSpread(request, errors.map(Math.sqrt), request.magnitudes);
+    const sd = decisiveSd(request, errors.map(Math.sqrt), request.magnitudes);
     const frozen = settings.slices !== undefined && settings.walkers !== undefined;
-    if (frozen && spread > 10 * calm) throw signProblem('more --slices or --walkers than are given');
-    if (spread <= wanted || frozen) return { ...size, spread };
+    if (frozen && sd > 10 * mostSd) throw signProblem('more --slices or --walkers than are given');
+    if (sd <= wanted || frozen) return { ...size, sd };
 
     const grow = (factor: number): typeof size =>
       settings.slices === undefined
         ? sized(size.slices * factor, size.walkers)
         : sized(size.slices, size.walkers * factor);
-    const needed = (spread / wanted) ** (settings.slices === undefined ? 0.8 : 2);
-    const [exact, next] = [grow(needed), grow(spread > calm ? 2 : Math.min(needed, 4))];
-    if (spread <= calm && (next.work > work.replica || next.slices > limits.slices)) return { ...size, spread };
-    if (spread <= calm && needed <= 4) return { ...exact, spread: wanted };
+    const needed = (sd / wanted) ** (settings.slices === undefined ? 0.8 : 2);
+    const [exact, next] = [grow(needed), grow(sd > mostSd ? 2 : Math.min(needed, 4))];
+    if (sd <= mostSd && (next.work > work.replica || next.slices > limits.slices)) return { ...size, sd };
+    if (sd <= mostSd && needed <= 4) return { ...exact, sd: wanted };
     size = next;
   }
 }
@@ -118,29 +118,32 @@ function sizeSparse(request: Request, wanted: Wanted, key: StreamKey): Sizing {
     const magnitudes = magnitudesOf(problem, rescaling, cells.mean).map((size, i) =>
       Math.max(size, request.magnitudes[i]),
     );
-    const spreads = cells.mean.map((_, cell) => standardDeviation(cells, cell));
-    const [spread, magnitude] = [tellingSpread(request, spreads, magnitudes), largest(magnitudes)];
+    const sds = cells.mean.map((_, cell) => standardDeviation(cells, cell));
+    const [sd, magnitude] = [decisiveSd(request, sds, magnitudes), largest(magnitudes)];
     // A total weight that differs from replica to replica shows that noise has begun to feed on itself.
-    const calm = standardDeviation(masses, 0) <= masses.mean[0] / 10 && spread <= calmShare * magnitude;
+    const controlled = standardDeviation(masses, 0) <= masses.mean[0] / 10 && sd <= mostRelativeSd * magnitude;
     const tooLong = settings.slices === undefined && exitRate * horizonOf(problem) > slices;
 
-    if (calm && !(tooLong && walkers < mostWalkers(4 * slices))) {
-      const needed = Math.min(walkers * (spread / wanted(magnitude)) ** 2, mostWalkers(slices));
+    if (controlled && !(tooLong && walkers < mostWalkers(4 * slices))) {
+      const needed = Math.min(walkers * (sd / wanted(magnitude)) ** 2, mostWalkers(slices));
       const chosen = settings.walkers ?? Math.ceil(Math.max(walkers, needed));
-      return { slices, walkers: chosen, magnitude, spread: spread * Math.sqrt(walkers / chosen) };
+      return { slices, walkers: chosen, magnitude, sd: sd * Math.sqrt(walkers / chosen) };
     }
     if (tooLong) slices *= 4;
     else if (settings.walkers === undefined) walkers *= 4;
     else throw signProblem('more --walkers than are given');
-    const hopeless = slices > 32 && !(spread < 1e6 * largest(request.magnitudes));
+    const hopeless = slices > 32 && !(sd < 1e6 * largest(request.magnitudes));
     if (hopeless || walkers > mostWalkers(slices)) throw signProblem('more walkers than can be afforded');
   }
 }
 
-/** The widest spread of any cell. A small observable that is not calm counts as if it were as large as the largest. */
-function tellingSpread({ problem }: Request, spreads: Float64Array, magnitudes: readonly number[]): number {
-  const share = largest(spreads.map((spread, cell) => spread / magnitudes[observableOf(problem, cell)]));
-  return share > calmShare ? share * largest(magnitudes) : largest(spreads);
+/**
+ * The largest standard deviation of any cell. A small observable that has a high relative variance counts as if it were
+ * as large as the largest.
+ */
+function decisiveSd({ problem }: Request, sds: Float64Array, magnitudes: readonly number[]): number {
+  const share = largest(sds.map((sd, cell) => sd / magnitudes[observableOf(problem, cell)]));
+  return share > mostRelativeSd ? share * largest(magnitudes) : largest(sds);
 }
 
 function signProblem(need: string): UnreliableError {

@@ -7,7 +7,7 @@ export type Population = Map<State, number>;
 
 /**
  * One slice of the population estimator where no box fits in memory. The paths with no jump are summed exactly.
- * Walkers stand for the rest: they are spread over (state, first jump) by systematic sampling, take that jump at a
+ * Walkers stand for the rest: they are distributed over (state, first jump) by systematic sampling, take that jump at a
  * random time, and run on by Gillespie's method. Weights that end on one state add up, and that is where signs cancel.
  */
 export function advanceSparse(

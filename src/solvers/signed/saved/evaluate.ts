@@ -10,12 +10,12 @@ import { StateGraph } from '../graph.js';
 import { plainMoments, restingPart } from '../plain/estimator.js';
 import { truncationOf } from '../truncation/error.js';
 import { restore } from './coefficients.js';
-import { createFence, createGuard } from './validity.js';
+import { createValidityRange, createErrorLimit } from './validity.js';
 
 type At = readonly Float64Array[];
 
-/** Reads the kept coefficients out at new points, with their errors, and says where they stop being an answer. */
-export function reopenDual(solved: DualProblem, findings: Findings): (problem: DualProblem) => Findings {
+/** Reads the saved coefficients out at new points, with their errors, and says where they stop being an answer. */
+export function evaluateSaved(solved: DualProblem, findings: Findings): (problem: DualProblem) => Findings {
   const { check } = findings;
   const sampling = findings.samplings.at(0) as { plan: SignedPlan; tally: Tally } | undefined;
   if (check?.fault) return () => findings;
@@ -26,18 +26,18 @@ export function reopenDual(solved: DualProblem, findings: Findings): (problem: D
   const momentsAt =
     sampling && sampledAt(signed, sampling.plan, sampling.tally.moments.count, sampling.tally.expansion ?? {});
   const checkAt = check?.expansion && checkedAt(signed, check, check.expansion);
-  const distrust = createGuard(signed, sampling?.tally.moments, check);
-  const outside = check?.expansion ? undefined : createFence(signed, sampling?.plan.rescaling);
+  const tooUncertain = createErrorLimit(signed, sampling?.tally.moments, check);
+  const outside = check?.expansion ? undefined : createValidityRange(signed, sampling?.plan.rescaling);
 
   return (problem) => {
     const order = signed.at.names.map((name) => problem.at.names.indexOf(name));
     const points = problem.at.values.map((point) => Float64Array.from(order, (place) => point[place]));
     const moments = momentsAt?.(points);
-    const checked = checkAt?.(points) ?? { skipped: 'No RK4 was kept with this solution.' };
+    const checked = checkAt?.(points) ?? { skipped: 'No RK4 was saved with this solution.' };
     return {
       samplings:
         sampling && moments ? [{ plan: sampling.plan, tally: { events: sampling.tally.events, moments } }] : [],
-      check: { ...checked, fault: outside?.(points) ?? distrust(problem, moments, checked) },
+      check: { ...checked, fault: outside?.(points) ?? tooUncertain(problem, moments, checked) },
     };
   };
 }
@@ -71,7 +71,7 @@ function sampledAt(
     const sums = read(points);
     const cells = width * points.length;
     const [mean, squares] = [new Float64Array(cells), new Float64Array(cells)];
-    // The spread between groups estimates one replica's variance, with a degree of freedom for each group but one.
+    // The standard deviation between groups estimates one replica's variance, with a degree of freedom for each group but one.
     const toSquares = (count - 1) / Math.max(1, groups.length - 1);
     for (let cell = 0; cell < cells; cell++) {
       for (let group = 0; group < sizes.length; group++) mean[cell] += sums[group * cells + cell] / count;

@@ -14,8 +14,10 @@ const solveAgain = 'Solve again with this point among the starts.';
 const errorAt = (cell: number, moments?: Moments, check?: Check): number =>
   (moments && moments.count > 1 ? standardError(moments, cell) : 0) + (check?.truncation?.[cell] ?? 0);
 
-/** A new point is trusted while its error is within ten times the worst of the points that the solution was made for. */
-export function createGuard(
+/**
+ * A new point is trusted while its error is within ten times the worst of the points that the solution was made for.
+ */
+export function createErrorLimit(
   solved: SignedProblem,
   solvedMoments: Moments | undefined,
   solvedCheck: Check | undefined,
@@ -48,13 +50,13 @@ export function createGuard(
 }
 
 /** Without a box nothing measures the terms that were never drawn, and they take over beyond the sampled range. */
-export function createFence(
+export function createValidityRange(
   solved: SignedProblem,
   rescaling: readonly number[] = chooseRescaling(solved),
 ): (points: readonly Float64Array[]) => string | undefined {
   const slots = slotsOf(solved.at.names);
   const ratios = rescaling.toSpliced(solved.network.weighting.counter, 0, 1);
-  const fences = solved.readouts.map(({ species, argument, centre, scale }) => {
+  const ranges = solved.readouts.map(({ species, argument, centre, scale }) => {
     const valueAt = createEvaluator(argument, slots);
     const distance = (point: Float64Array): number => Math.abs(valueAt(point, 0) - centre) / scale;
     const reach = solved.at.values.reduce((most, point) => Math.max(most, distance(point)), ratios[species]);
@@ -62,9 +64,9 @@ export function createFence(
   });
   return (points) => {
     for (const point of points) {
-      const fence = fences.find(({ beyond }) => beyond(point));
-      if (!fence) continue;
-      const place = `${printExpression(fence.argument)} = ${fence.valueAt(point, 0)}`;
+      const range = ranges.find(({ beyond }) => beyond(point));
+      if (!range) continue;
+      const place = `${printExpression(range.argument)} = ${range.valueAt(point, 0)}`;
       return `The values cannot be trusted: ${place} lies outside the range that this solution was made for. ${solveAgain}`;
     }
     return undefined;

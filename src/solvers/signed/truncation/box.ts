@@ -4,6 +4,7 @@ import { createRk4, stableStep } from '../../../math/sparse/rk4.js';
 import { horizonOf, intervalsOf } from '../../../model/cells.js';
 import type { SignedProblem, SignedObservable } from '../../../model/problem.js';
 import { createReader, readCells, toCoefficients, type Coefficients } from '../coefficients.js';
+import { costs } from '../cost.js';
 import { StateGraph, type GraphOptions } from '../graph.js';
 
 /** RK4 on the signed master equation of one box. */
@@ -14,18 +15,22 @@ export interface BoxSolution {
   /** One for each cell of the problem. */
   readonly values: Float64Array;
   /** The values on the way there, at some of the points. Each list has one entry for each observable and such point. */
-  readonly glimpses: readonly { readonly time: number; readonly values: Float64Array }[];
+  readonly intermediate: readonly { readonly time: number; readonly values: Float64Array }[];
 }
 
-/** When the glimpses are taken, as parts of the horizon. */
-const glimpseShares = [8, 7, 6, 5, 4, 3, 2, 1].map((power) => 4 ** -power);
-const mostGlimpsedPoints = 64;
+/** When the intermediate values are taken, as parts of the horizon. */
+const intermediateShares = [8, 7, 6, 5, 4, 3, 2, 1].map((power) => 4 ** -power);
+const mostIntermediatePoints = 64;
 
-/** Work is counted in multiplications by an entry of a generator, which take about half a nanosecond. */
+/** What may be spent on a step below the stable one, in one of a series of boxes and in one that clips nothing. */
+const finerStepWork = { clipped: 2.5e6, whole: 1e8 };
+
 export const entriesOf = ({ generator }: Box): number => generator.rate.length + generator.diagonal.length;
 
 export function rk4Work(problem: SignedProblem, box: Box, step: number): number {
-  return 4 * entriesOf(box) * problem.observables.length * (horizonOf(problem) / step + problem.times.length);
+  return (
+    4 * costs.entry * entriesOf(box) * problem.observables.length * (horizonOf(problem) / step + problem.times.length)
+  );
 }
 
 /**
@@ -34,13 +39,13 @@ export function rk4Work(problem: SignedProblem, box: Box, step: number): number 
  */
 export function automaticStep(problem: SignedProblem, box: Box): number {
   const stable = Math.min(stableStep(box.generator), horizonOf(problem) || 1);
-  const spare = (box.graph.clipped ? 5e6 : 2e8) / rk4Work(problem, box, stable);
+  const spare = (box.graph.clipped ? finerStepWork.clipped : finerStepWork.whole) / rk4Work(problem, box, stable);
   return stable / Math.max(1, Math.min(spare, 500));
 }
 
 export function solveBox(problem: SignedProblem, box: Box, step = automaticStep(problem, box)): BoxSolution {
   const advance = createRk4(box.generator);
-  const early = glimpseShares.map((share) => share * horizonOf(problem));
+  const early = intermediateShares.map((share) => share * horizonOf(problem));
   const times = [...new Set([...early, ...problem.times])].sort((a, b) => a - b);
   const all = evolve({ ...problem, times }, box, (weights, duration) => advance(weights, duration, step));
 
@@ -53,14 +58,17 @@ export function solveBox(problem: SignedProblem, box: Box, step = automaticStep(
   const coefficients = only(problem.times);
   const seen = createReader(problem, only(early))(scatter(problem.at.values));
   const size = seen.length / early.length;
-  const glimpses = early.map((time, i) => ({ time, values: seen.subarray(i * size, (i + 1) * size) }));
-  return { box, step, coefficients, values: readCells(problem, coefficients), glimpses };
+  const intermediate = early.map((time, i) => ({ time, values: seen.subarray(i * size, (i + 1) * size) }));
+  return { box, step, coefficients, values: readCells(problem, coefficients), intermediate };
 }
 
 /** A few of the points. Steps of the golden ratio fall in with no axis of a grid. */
 function scatter(points: readonly Float64Array[]): readonly Float64Array[] {
-  if (points.length <= mostGlimpsedPoints) return points;
-  return Array.from({ length: mostGlimpsedPoints }, (_, i) => points[Math.floor(((i * 0.618034) % 1) * points.length)]);
+  if (points.length <= mostIntermediatePoints) return points;
+  return Array.from(
+    { length: mostIntermediatePoints },
+    (_, i) => points[Math.floor(((i * 0.618034) % 1) * points.length)],
+  );
 }
 
 /** Every state that the starts can reach within a cutoff, and the signed master equation on them. */

@@ -9,19 +9,19 @@ import { candidateDuals, type Dual, type DualProblem } from '../candidate-duals.
 import { replicaWork } from '../population/cost.js';
 import { searchBox, type Accuracy } from './basis-search.js';
 import { leastCutoff } from './box.js';
-import { Ladder, type LadderOptions, type Rung, type Tolerance } from './refinement.js';
+import { Refinement, type RefinementOptions, type Level, type Tolerance } from './refinement.js';
 
 /** A dual with its box, or the reason that it has none. */
-export type FoundBox = Dual & { readonly ladder: Ladder } & (
-    | { readonly rung: Rung; readonly failure?: undefined }
-    | { readonly rung?: undefined; readonly failure: string; readonly manyDimensions: boolean }
+export type FoundBox = Dual & { readonly refinement: Refinement } & (
+    | { readonly level: Level; readonly failure?: undefined }
+    | { readonly level?: undefined; readonly failure: string; readonly manyDimensions: boolean }
   );
 
 /** A box that the user fixed may be rough. Past this its values are not an answer. */
 export const roughest: Tolerance = (magnitude) => magnitude / 20;
 
 /** About ten minutes. */
-export const mostWorkForGivenBox = 1e12;
+export const mostWorkForGivenBox = 5e11;
 
 /** What the box is for: RK4 as the answer, sampling in it, or a cheap look to check direct simulation by. */
 type Purpose = 'solve' | 'run' | 'glance';
@@ -29,46 +29,50 @@ type Purpose = 'solve' | 'run' | 'glance';
 function accuracyFor({ targetError }: Settings, purpose: Purpose, dimensions: number): Accuracy {
   const required: Tolerance = (magnitude) => targetError ?? 1e-3 * magnitude;
   if (purpose === 'solve') {
-    return { goal: (size) => Math.min(required(size), 1e-8 * size), cheapWork: 1e9, required, mostWork: 2e10 };
+    return { goal: (size) => Math.min(required(size), 1e-8 * size), cheapWork: 5e8, required, mostWork: 1e10 };
   }
   // Sampling a box takes some hundred times the work of solving it. With three counts or more, no box may do better.
-  const mostWork = purpose === 'run' && dimensions < 3 ? 1e10 : 6e8;
+  const mostWork = purpose === 'run' && dimensions < 3 ? 5e9 : 3e8;
   const accuracy: Accuracy = {
     goal: (size) => Math.min(required(size) / 8, 1e-5 * size),
-    cheapWork: 1e8,
+    cheapWork: 5e7,
     required,
     mostWork,
   };
   return purpose === 'glance'
     ? accuracy
-    : { ...accuracy, costOf: (problem, rung) => replicaWork(problem, rung, required) };
+    : { ...accuracy, costOf: (problem, level) => replicaWork(problem, level, required) };
 }
 
 export function findBox(problem: DualProblem, settings: Settings, purpose: Purpose): FoundBox {
-  const { favourite, rivals } = candidateDuals(problem, settings);
-  const cutoff = settings.cutoff && checkedCutoff(favourite.signed, settings.cutoff);
+  const { preferred, alternatives } = candidateDuals(problem, settings);
+  const cutoff = settings.cutoff && checkedCutoff(preferred.signed, settings.cutoff);
   const insisted = purpose === 'solve' || settings.check === 'rk4';
-  const options: LadderOptions = cutoff
+  const options: RefinementOptions = cutoff
     ? { cutoff, mostFirstStates: limits.boxStates, mostStates: limits.boxStates }
     : { mostFirstStates: insisted ? 50_000 : 3000, mostStates: insisted ? 200_000 : 50_000 };
 
-  const duals = new Map<Ladder, Dual>();
-  const ladderFor = (dual: Dual): Ladder => {
-    const ladder = new Ladder(dual.signed, options);
-    duals.set(ladder, dual);
-    return ladder;
+  const duals = new Map<Refinement, Dual>();
+  const refinementFor = (dual: Dual): Refinement => {
+    const refinement = new Refinement(dual.signed, options);
+    duals.set(refinement, dual);
+    return refinement;
   };
-  const dimensions = favourite.signed.network.species.length - 1;
+  const dimensions = preferred.signed.network.species.length - 1;
   const usual = accuracyFor(settings, purpose, insisted ? 0 : dimensions);
   const accuracy = cutoff ? { ...usual, required: roughest, mostWork: mostWorkForGivenBox } : usual;
   // A cutoff means something else in another basis, so one that is given keeps the powers.
-  const open = !cutoff || favourite.bases?.some(({ basis }) => basis === 'hermite');
-  const ladder = searchBox(ladderFor(favourite), () => (open ? rivals().map(ladderFor) : []), accuracy);
+  const open = !cutoff || preferred.bases?.some(({ basis }) => basis === 'hermite');
+  const refinement = searchBox(
+    refinementFor(preferred),
+    () => (open ? alternatives().map(refinementFor) : []),
+    accuracy,
+  );
 
-  if (ladder.best && ladder.excess(accuracy.required) <= 1) {
-    return { ...(duals.get(ladder) ?? favourite), ladder, rung: ladder.best };
+  if (refinement.best && refinement.excess(accuracy.required) <= 1) {
+    return { ...(duals.get(refinement) ?? preferred), refinement, level: refinement.best };
   }
-  if (cutoff && !ladder.best) {
+  if (cutoff && !refinement.best) {
     throw new InputError(
       `this box, with the larger one that measures its truncation, passes the limit of ${limits.boxStates} states, ` +
         `${limits.boxFlows} flows or about ten minutes of RK4. Lower the cutoff, or leave it out.`,
@@ -78,10 +82,10 @@ export function findBox(problem: DualProblem, settings: Settings, purpose: Purpo
   const [first] = duals.keys();
   const otherwise =
     problem.kind === 'langevin' && purpose !== 'glance' ? ' A run with --estimator direct needs no series.' : '';
-  const failure = ladder.best
-    ? divergence(ladder.problem, ladder.best, settings) + otherwise
+  const failure = refinement.best
+    ? divergence(refinement.problem, refinement.best, settings) + otherwise
     : noBox(dimensions, first);
-  return { ...favourite, ladder: first, failure, manyDimensions: !cutoff && (dimensions >= 3 || first.ended) };
+  return { ...preferred, refinement: first, failure, manyDimensions: !cutoff && (dimensions >= 3 || first.ended) };
 }
 
 function checkedCutoff(problem: SignedProblem, given: readonly number[]): number[] {
@@ -98,13 +102,13 @@ function checkedCutoff(problem: SignedProblem, given: readonly number[]): number
   });
 }
 
-function noBox(dimensions: number, ladder: Ladder): string {
-  return ladder.ended
+function noBox(dimensions: number, refinement: Refinement): string {
+  return refinement.ended
     ? `No box over the ${dimensions} counts of this network fits in memory, so there is no RK4.`
     : 'Even the smallest box would take RK4 too many steps. Try a shorter time.';
 }
 
-function divergence(problem: SignedProblem, { cutoff, truncation }: Rung, settings: Settings): string {
+function divergence(problem: SignedProblem, { cutoff, truncation }: Level, settings: Settings): string {
   const worst = largest(truncation);
   const cell = cellsOf(problem)[Math.max(0, truncation.indexOf(worst))];
   const size = Number.isFinite(worst) ? `about ${worst.toPrecision(2)}` : 'any amount';

@@ -5,9 +5,9 @@ import { createBasisValues } from '../readout.js';
 import type { BoxSolution } from './box.js';
 
 /**
- * What a box costs in each cell, from the values in a larger one. Three times the gap covers the part that the larger box
- * still misses. A gap can pass through zero by chance, so each point also bears a quarter of the widest gap of its curve.
- * A curve is one observable at one time, and none of its points gets less than its entry in `floors`.
+ * What a box costs in each cell, from the values in a larger one. Three times the gap covers the part that the larger
+ * box still misses. A gap can pass through zero by chance, so each point also bears a quarter of the widest gap of its
+ * curve. A curve is one observable at one time, and none of its points gets less than its entry in `floors`.
  */
 export function truncationOf(
   values: Float64Array,
@@ -29,8 +29,8 @@ export function truncationOf(
  * both relax to one wrong value, as if they had converged.
  */
 export function earlierGaps({ times, observables }: SignedProblem, inner: BoxSolution, outer: BoxSolution): number[] {
-  const gaps = inner.glimpses.map(({ time, values }, i) => {
-    const apart = values.map((value, cell) => value - outer.glimpses[i].values[cell]);
+  const gaps = inner.intermediate.map(({ time, values }, i) => {
+    const apart = values.map((value, cell) => value - outer.intermediate[i].values[cell]);
     const points = apart.length / observables.length;
     return { time, widest: observables.map((_, k) => largest(apart.subarray(k * points, (k + 1) * points))) };
   });
@@ -41,7 +41,8 @@ export function earlierGaps({ times, observables }: SignedProblem, inner: BoxSol
 
 /**
  * Two boxes may agree by chance while both are still off. So a truncation that has been falling slowly, by a factor q
- * from box to box, is not believed to fall by more than q² at once. `trend` holds each curve's last two, and gains this one.
+ * from box to box, is not believed to fall by more than q² at once. `trend` holds each curve's last two, and gains this
+ * one.
  */
 export function followTrend(truncation: Float64Array, trend: number[][], points: number): void {
   for (let i = 0; i * points < truncation.length; i++) {
@@ -54,7 +55,7 @@ export function followTrend(truncation: Float64Array, trend: number[][], points:
   }
 }
 
-/** The largest that each state's term of the series gets, over a spread of the points. */
+/** The largest that each state's term of the series gets, over a selection of the points. */
 export function termSizes(problem: SignedProblem, { states, vectors }: Coefficients): Float64Array {
   const basisValues = createBasisValues(problem, states);
   const sizes = new Float64Array(states.length);

@@ -1,6 +1,7 @@
 import type { Generator } from '../../../math/sparse/generator.js';
 import { largest } from '../../../math/statistics/max-norm.js';
 import type { SignedProblem } from '../../../model/problem.js';
+import { costs } from '../cost.js';
 import { chooseRescaling } from '../reach.js';
 import { magnitudesOf, observableOf } from '../readout.js';
 import {
@@ -55,22 +56,22 @@ export function nextCutoff(problem: SignedProblem, cutoff: readonly number[], so
 
 /** A generator without the flows into and out of the states that fail a test. */
 export function narrowed({ diagonal, first, target, rate }: Generator, inside: (state: number) => boolean): Generator {
-  const kept: number[] = [];
+  const flows: number[] = [];
   const ends = first.map((end, next) => {
-    if (next === 0 || !inside(next - 1)) return kept.length;
-    for (let flow = first[next - 1]; flow < end; flow++) if (inside(target[flow])) kept.push(flow);
-    return kept.length;
+    if (next === 0 || !inside(next - 1)) return flows.length;
+    for (let flow = first[next - 1]; flow < end; flow++) if (inside(target[flow])) flows.push(flow);
+    return flows.length;
   });
   return {
     diagonal: diagonal.map((value, state) => (inside(state) ? value : 0)),
     first: ends,
-    target: new Int32Array(kept.map((flow) => target[flow])),
-    rate: new Float64Array(kept.map((flow) => rate[flow])),
+    target: new Int32Array(flows.map((flow) => target[flow])),
+    rate: new Float64Array(flows.map((flow) => rate[flow])),
   };
 }
 
 /** A box's solution, judged against that of the next larger box. */
-export interface Rung {
+export interface Level {
   readonly cutoff: readonly number[];
   readonly solution: BoxSolution;
   readonly comparison: BoxSolution;
@@ -83,7 +84,7 @@ export interface Rung {
 /** The error allowed to an observable of some magnitude. */
 export type Tolerance = (magnitude: number) => number;
 
-export interface LadderOptions {
+export interface RefinementOptions {
   /** A box to judge, in place of a search. */
   readonly cutoff?: readonly number[];
   /** The states of the first box, past which there are too many dimensions for any box. */
@@ -93,34 +94,31 @@ export interface LadderOptions {
 
 const settled: Tolerance = (magnitude) => 1e-4 * magnitude;
 
-/** What tabulating one flow costs, in units of RK4's work. */
-const workPerFlow = 1500;
-
 /** Solves one signed network in ever larger boxes, each of which shows what the one before it missed. */
-export class Ladder {
+export class Refinement {
   readonly rescaling: readonly number[];
-  /** The rung of least truncation so far. */
-  best?: Rung;
-  /** Whether there is no further rung to climb. */
+  /** The level of least truncation so far. */
+  best?: Level;
+  /** Whether there is no further level. */
   ended = false;
-  /** Rungs climbed since the best one. */
-  setbacks = 0;
+  /** Levels solved since the best one. */
+  levelsWithoutGain = 0;
 
   private last?: { cutoff: readonly number[]; solution: BoxSolution };
-  /** The widest truncation of each curve, on the last two rungs. */
+  /** The widest truncation of each curve, on the last two levels. */
   private readonly trend: number[][] = [];
   private overflowed = false;
   private next?: { cutoff: readonly number[]; box: Box };
 
   constructor(
     readonly problem: SignedProblem,
-    private readonly options: LadderOptions,
+    private readonly options: RefinementOptions,
   ) {
     this.rescaling = chooseRescaling(problem);
   }
 
   /** Solves the next box if that takes at most so much work, and says whether it did. */
-  climb(mostWork: number): boolean {
+  refine(mostWork: number): boolean {
     const { problem, last } = this;
     if (this.overflowed) return false;
     this.next ??= this.explore();
@@ -128,31 +126,31 @@ export class Ladder {
     const { cutoff, box } = this.next;
     // A box that clips nothing has no larger one. It is compared with itself at half the step.
     const step = last?.solution.box === box ? last.solution.step / 2 : automaticStep(problem, box);
-    if (rk4Work(problem, box, step) + workPerFlow * entriesOf(box) > mostWork) return false;
+    if (rk4Work(problem, box, step) + costs.flow * entriesOf(box) > mostWork) return false;
 
     const solution = solveBox(problem, box, step);
     [this.last, this.next] = [{ cutoff, solution }, undefined];
     if (!last) return true;
-    const rung = this.judge(last.cutoff, last.solution, solution);
-    followTrend(rung.truncation, this.trend, problem.at.values.length);
+    const level = this.judge(last.cutoff, last.solution, solution);
+    followTrend(level.truncation, this.trend, problem.at.values.length);
     this.overflowed = largest(solution.values) === Infinity && largest(last.solution.values) > 1e100;
     // An answer that is huge in earnest settles with a larger truncation than the first boxes, which missed it, had.
-    const settles = this.excess(settled, rung) <= 1 && this.excess(settled) > 100;
-    const better = !this.best || settles || largest(rung.truncation) <= largest(this.best.truncation);
-    this.setbacks = better ? 0 : this.setbacks + 1;
-    if (better) this.best = rung;
+    const settles = this.excess(settled, level) <= 1 && this.excess(settled) > 100;
+    const better = !this.best || settles || largest(level.truncation) <= largest(this.best.truncation);
+    this.levelsWithoutGain = better ? 0 : this.levelsWithoutGain + 1;
+    if (better) this.best = level;
     this.ended = this.options.cutoff !== undefined || last.solution.box === box;
     return true;
   }
 
-  /** The worst ratio of the best rung's truncation to what is allowed. */
-  excess(tolerance: Tolerance, rung = this.best): number {
-    if (!rung) return Infinity;
-    const allowed = rung.magnitudes.map(tolerance);
-    return largest(rung.truncation.map((error, cell) => error / allowed[observableOf(this.problem, cell)]));
+  /** The worst ratio of the best level's truncation to what is allowed. */
+  excess(tolerance: Tolerance, level = this.best): number {
+    if (!level) return Infinity;
+    const allowed = level.magnitudes.map(tolerance);
+    return largest(level.truncation.map((error, cell) => error / allowed[observableOf(this.problem, cell)]));
   }
 
-  judge(cutoff: readonly number[], solution: BoxSolution, comparison: BoxSolution): Rung {
+  judge(cutoff: readonly number[], solution: BoxSolution, comparison: BoxSolution): Level {
     const { problem } = this;
     const floors = earlierGaps(problem, solution, comparison);
     const truncation = truncationOf(solution.values, comparison.values, problem.at.values.length, floors);
@@ -166,7 +164,7 @@ export class Ladder {
     };
   }
 
-  private explore(): Ladder['next'] {
+  private explore(): Refinement['next'] {
     const { problem, options, last, rescaling } = this;
     if (this.ended) return undefined;
     if (last && !last.solution.box.graph.clipped) return { cutoff: last.cutoff, box: last.solution.box };

@@ -7,8 +7,11 @@ import { excessOver, splitStarts } from '../../solvers/signed/plain/estimator.js
 import { evolve, type Box } from '../../solvers/signed/truncation/box.js';
 import { narrowed } from '../../solvers/signed/truncation/refinement.js';
 
-/** What a plain sample of some size can show of each cell's spread, and the standard error with which it does. */
-export interface VisibleSpread {
+/**
+ * What a plain sample of some size can show of each cell's standard deviation, and the standard error with which it
+ * does.
+ */
+export interface VisibleSd {
   readonly sd: Float64Array;
   readonly stderr: Float64Array;
 }
@@ -23,13 +26,13 @@ const nodes = 8;
  * Solves for the first four moments of one trajectory, given that it enters no state which such a sample is not
  * expected to reach. Over all states the fourth would be vast long before a sample goes wrong. It draws nothing.
  */
-export function createVisibleSpread(problem: SignedProblem, box: Box): (size: number) => VisibleSpread {
+export function createVisibleSd(problem: SignedProblem, box: Box): (size: number) => VisibleSd {
   const visits = visitsPerTrajectory(problem, box);
   return (size) => {
     const isSeen = (state: number): boolean => size * visits[state] >= leastVisits;
-    const [kept, ...raw] = [0, 1, 2, 3, 4].map((power) => momentWithin(problem, box, power, isSeen));
-    const [sd, stderr] = [new Float64Array(kept.length), new Float64Array(kept.length)];
-    kept.forEach((chance, cell) => {
+    const [chances, ...raw] = [0, 1, 2, 3, 4].map((power) => momentWithin(problem, box, power, isSeen));
+    const [sd, stderr] = [new Float64Array(chances.length), new Float64Array(chances.length)];
+    chances.forEach((chance, cell) => {
       const [mean, second, third, fourth] = raw.map((moments) => moments[cell] / chance);
       const variance = excessOver(second, mean ** 2);
       if (chance === 0 || variance === 0) return;

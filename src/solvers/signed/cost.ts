@@ -1,0 +1,20 @@
+/**
+ * What the steps of the signed solvers cost, in nominal nanoseconds: about their time on one core of a 3 GHz machine.
+ * Choices are made from these and from counts, so that none depends on a clock.
+ */
+export const costs = {
+  /** One entry of a generator in a product. */
+  entry: 0.5,
+  /** Working out one flow of a state, and finding the state that it leads to. */
+  flow: 750,
+  /** One reaction of a Gillespie walk. */
+  event: 60,
+  /** Starting one plain trajectory and entering its weight. */
+  trajectory: 120,
+  /** Launching one walker in a box, after two jumps. */
+  walker: 75,
+  /** A walker's launch and its share of a table, where there is no box. */
+  sparseWalker: 300,
+  /** Summing the series in one cell. */
+  cell: 2500,
+} as const;
