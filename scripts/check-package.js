@@ -26,7 +26,7 @@ console.log(JSON.stringify(result));
 
 function pack() {
   const [{ filename, files }] = JSON.parse(call(root, 'npm', 'pack', '--json', '--pack-destination', scratch));
-  for (const { path } of files) {
+  for (const { path } of files.filter(({ path }) => !path.startsWith('dist/bundle/'))) {
     const source = path.replace(/^dist\/(.*?)\.(bundle\.js|js|d\.ts)$/, 'src/$1.ts');
     assert(!source.startsWith('dist/') && existsSync(join(root, source)), `${path} is litter in the tarball`);
   }

@@ -9,7 +9,15 @@ import type { Scenario } from './scenario/scenario.js';
 import type { VarianceStudy } from './studies/variance/study.js';
 
 export { InputError, UnreliableError } from './errors.js';
-export type { Settings } from './model/settings.js';
+export { flagName, settingTable, type PerVariable, type Settings, type ValueType } from './model/settings.js';
+export { loadScenario } from './node/api/load.js';
+export { engineVersion as version } from './node/package.js';
+export { printScenario } from './scenario/print.js';
+export { pickSettings } from './scenario/settings.js';
+export { withStudyOverrides } from './scenario/study-axes.js';
+export { outline, type Outline } from './schedule/job.js';
+export type { Method } from './solvers/method.js';
+export { methodChoices, methods, methodsReading } from './solvers/methods.js';
 export type { BasisChoice, Choices, Result, Row, Shard, Verdict } from './model/result.js';
 export type { ServeOptions };
 export type { MergeOptions, RunOptions, SolveOptions } from './node/api/options.js';
@@ -19,8 +27,8 @@ export { run } from './node/api/run.js';
 export type { Solution } from './node/api/solution.js';
 export { solve } from './node/api/solve.js';
 export type { TrajectoryChunk, TrajectoryOptions };
-export { loadScenario, parseScenario, type ParseOptions, type ScenarioFormat } from './scenario/load.js';
-export type { Grid, Overrides } from './scenario/overrides.js';
+export { parseScenario, type ParseOptions, type ScenarioFormat } from './scenario/load.js';
+export { withOverrides, type Grid, type Overrides } from './scenario/overrides.js';
 export type { Scenario } from './scenario/scenario.js';
 export type { StudyAdvice, StudyRow, StudySeries } from './studies/variance/study.js';
 export type { VarianceOptions, VarianceStudy };
@@ -33,6 +41,11 @@ export type { VarianceOptions, VarianceStudy };
  */
 export async function merge(paths: readonly string[], options: MergeOptions = {}): Promise<Result> {
   return (await import('./node/api/merge.js')).mergeParts(paths, options);
+}
+
+/** The scenario that a part of a sharded run holds, with that run's overrides and settings. */
+export async function scenarioOfPart(path: string): Promise<Scenario> {
+  return { document: (await import('./node/store/read.js')).readSaved('part', path).scenario, file: path };
 }
 
 /** The dual reaction network of a Langevin problem, in the bases that `run` would choose. */

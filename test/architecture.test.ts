@@ -1,11 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { expect, test } from '@jest/globals';
 import ts from 'typescript';
 
 const files = readdirSync('src', { recursive: true }).filter((file) => file.endsWith('.ts'));
-const specifiersOf = (file) =>
-  ts.preProcessFile(readFileSync(join('src', file), 'utf8')).importedFiles.map(({ fileName }) => fileName);
+const sourceOf = (file) => readFileSync(join('src', file), 'utf8');
+const specifiersOf = (file) => ts.preProcessFile(sourceOf(file)).importedFiles.map(({ fileName }) => fileName);
 const imports = new Map(
   files.map((file) => [
     file,
@@ -28,19 +29,39 @@ function cyclesIn(graph) {
   return cycles;
 }
 
-test('imports form no cycle, of files or of folders', () => {
+/** Each imports only from those before it. The files at the top come first of all, but for index.ts. */
+const folders = ['math', 'model', 'scenario', 'solvers', 'studies', 'schedule', 'node', 'report', 'cli'];
+const folderOf = (file) => (file.includes(sep) ? file.split(sep)[0] : file === 'index.ts' ? 'node' : '');
+const edges = [...imports].flatMap(([file, imported]) => imported.map((other) => [file, other]));
+
+test('imports form no cycle', () => {
+  expect(edges.length).toBeGreaterThan(files.length);
   expect(cyclesIn(imports)).toEqual([]);
-  const folderOf = (file) => file.split(sep)[0];
-  const folders = new Map(files.map((file) => [folderOf(file), new Set()]));
-  for (const [file, imported] of imports) {
-    for (const other of imported)
-      if (folderOf(other) !== folderOf(file)) folders.get(folderOf(file))!.add(folderOf(other));
-  }
-  expect(cyclesIn(folders)).toEqual([]);
 });
 
-test('the numerical folders do no I/O', () => {
-  const numerical = /^(math|model|solvers)\W/;
-  const modules = files.filter((file) => numerical.test(file)).flatMap(specifiersOf);
-  expect(new Set(modules.filter((name) => name.startsWith('node:')))).toEqual(new Set(['node:crypto']));
+test('the folders keep their order', () => {
+  expect(new Set(files.map(folderOf))).toEqual(new Set(['', ...folders]));
+  const rank = (file) => folders.indexOf(folderOf(file));
+  expect(edges.filter(([file, other]) => rank(other) > rank(file))).toEqual([]);
+});
+
+test('the core needs nothing of Node’s', () => {
+  const core = files.filter((file) => !['node', 'cli'].includes(folderOf(file)));
+  const modules = core.flatMap((file) =>
+    specifiersOf(file)
+      .filter(isBuiltin)
+      .map((name) => `${file}: ${name}`),
+  );
+  const globals = core.filter((file) =>
+    /\b(Buffer|NodeJS|setImmediate|process\.\w|require\()/.test(sourceOf(file).replace(/\/\*.*?\*\/|\/\/.*?$/gms, '')),
+  );
+  expect([...modules, ...globals]).toEqual([]);
+});
+
+test('the command goes through the public library', () => {
+  // Beside it, the command prints reports, writes their files and copies the examples.
+  const open = /^(cli\/|report\/|(index|suggest|node\/store\/disk|node\/package)\.ts$)/;
+  expect(edges.filter(([file, other]) => folderOf(file) === 'cli' && !open.test(other.replaceAll(sep, '/')))).toEqual(
+    [],
+  );
 });

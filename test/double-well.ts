@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { expect } from '@jest/globals';
+import { loadScenario } from '../src/node/api/load.js';
 import { buildModel } from '../src/scenario/build/model.js';
-import { loadScenario } from '../src/scenario/load.js';
 import { withOverrides } from '../src/scenario/overrides.js';
 import { signedFor } from '../src/solvers/signed/candidate-duals.js';
 

@@ -1,5 +1,4 @@
-import { InputError } from '../errors.js';
-import { engineVersion } from '../node/package.js';
+import { version, InputError } from '../index.js';
 import { suggest } from '../suggest.js';
 import type { Command } from './command.js';
 import { exitCodes, type ExitCode } from './exit.js';
@@ -23,7 +22,7 @@ const commands: Record<string, () => Promise<{ command: Command }>> = {
 
 export async function dispatch(args: readonly string[]): Promise<ExitCode> {
   const [name = '--help', ...rest] = args;
-  if (name === '--version') return show(engineVersion);
+  if (name === '--version') return show(version);
   if (name === 'help' && rest.length > 0) return dispatch([rest[0], '--help']);
   if (['help', '--help', '-h'].includes(name)) {
     const loading = Object.entries(commands).map(async ([name, load]) => [name, (await load()).command] as const);

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { InputError, UnreliableError } from '../errors.js';
+import { InputError, UnreliableError } from '../index.js';
 import { tell } from './output.js';
 
 export const exitCodes = { success: 0, fault: 1, badInput: 2, unreliable: 3, interrupted: 130 } as const;

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { InputError } from '../errors.js';
+import { InputError } from '../index.js';
 import { onFile, probe, realPath, writeAtomically } from '../node/store/disk.js';
 
 /** Makes sure that a file can be written, and returns what writes it: whole, or not at all. */

@@ -1,5 +1,15 @@
-import { settingTable, settingKeys, type Settings, type ValueType } from '../model/settings.js';
-import { methodChoices, readersOf } from '../solvers/methods.js';
+import {
+  methodChoices,
+  settingTable,
+  methodsReading,
+  withOverrides,
+  loadScenario,
+  pickSettings,
+  type ValueType,
+  type Settings,
+  type Overrides,
+  type Scenario,
+} from '../index.js';
 import type { Flag } from './command.js';
 import {
   byName,
@@ -60,12 +70,14 @@ function flagOf(key: keyof Settings): Flag {
   const { type, help, group: heading } = settingTable[key];
   if (type.kind === 'switch') return toggle(group(heading), help);
   const { shown, read } = syntaxOf(type);
-  const readers = type.kind === 'method' ? [] : readersOf(key).map(({ name }) => name);
+  const readers = type.kind === 'method' ? [] : methodsReading(key).map(({ name }) => name);
   const text = `${shown}: ${help}${readers.length > 0 ? ` (${readers.join(', ')})` : ''}`;
   return group(heading)(text, (type.kind === 'perVariable' ? perVariable : last)(read));
 }
 
-export const settingFlags = Object.fromEntries(settingKeys.map((key) => [key, flagOf(key)])) as {
+export const settingFlags = Object.fromEntries(
+  Object.keys(settingTable).map((key) => [key, flagOf(key as keyof Settings)]),
+) as {
   readonly [Key in keyof Settings]-?: Flag<NonNullable<Settings[Key]>>;
 };
 
@@ -91,4 +103,10 @@ export const resultFlags = {
 
 export function pick<F, Key extends keyof F>(flags: F, ...keys: Key[]): Pick<F, Key> {
   return Object.fromEntries(keys.map((key) => [key, flags[key]])) as Pick<F, Key>;
+}
+
+/** The scenario in a file, with the overrides and settings among a command's flags. */
+export async function loadWithFlags(file: string, flags: Overrides & Settings): Promise<Scenario> {
+  const { set, at, time } = flags;
+  return withOverrides(await loadScenario(file), { set, at, time, settings: pickSettings(flags) });
 }

@@ -1,5 +1,5 @@
 import type { Argv } from 'yargs';
-import { flagName } from '../model/settings.js';
+import { flagName } from '../index.js';
 import type { Command } from './command.js';
 import { yargs } from './parse.js';
 

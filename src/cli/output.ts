@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../index.js';
 import { ansiColour, noColour, printableLines, type Paint } from '../report/text.js';
 
 const chunkLength = 1 << 16;

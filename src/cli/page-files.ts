@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { InputError } from '../errors.js';
+import { InputError } from '../index.js';
 import { onFile, probe } from '../node/store/disk.js';
 import { figuresOf, printPage, type Page } from '../report/page.js';
 import { counted } from '../report/text.js';

@@ -1,7 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Argv } from 'yargs';
-import { InputError } from '../errors.js';
-import { flagName } from '../model/settings.js';
+import { InputError, flagName } from '../index.js';
 import { suggest } from '../suggest.js';
 import type { Command, Flag, Invocation } from './command.js';
 

@@ -1,7 +1,5 @@
-import { InputError } from '../errors.js';
-import type { Result } from '../model/result.js';
+import { InputError, type Result, type Scenario } from '../index.js';
 import { duration } from '../report/numbers.js';
-import type { Scenario } from '../scenario/scenario.js';
 import type { Given, Invocation } from './command.js';
 import { exitCodeOfError, exitCodes, type ExitCode } from './exit.js';
 import { refuseOverwrite } from './files.js';

@@ -1,7 +1,6 @@
-import type { RunOptions } from '../node/api/options.js';
+import type { RunOptions, Progress } from '../index.js';
 import { duration, short } from '../report/numbers.js';
 import { counted } from '../report/text.js';
-import type { Progress } from '../schedule/progress.js';
 import { tell } from './output.js';
 
 /** Runs a job under a progress bar, which shows only on a terminal and is gone when the job ends. */

@@ -1,15 +1,18 @@
 import { basename } from 'node:path';
-import type { Problem } from '../model/problem.js';
-import type { BasisChoice, Result } from '../model/result.js';
-import { deriveScenario } from '../node/api/derive.js';
-import { engineVersion } from '../node/package.js';
+import {
+  outline,
+  derive,
+  version,
+  printScenario,
+  type Result,
+  type Scenario,
+  type Outline,
+  type BasisChoice,
+} from '../index.js';
 import { derivationBlocks } from '../report/derivation.js';
 import type { Block, Page } from '../report/page.js';
 import { resultSections } from '../report/result-page.js';
 import { describeSettings, describeValues, describeVerdict } from '../report/summary.js';
-import { buildModel } from '../scenario/build/model.js';
-import { printScenario } from '../scenario/print.js';
-import type { Scenario } from '../scenario/scenario.js';
 
 /** The command as a POSIX shell would take it. The queue's address, which may hold a password, is left out. */
 export function commandLine(args: readonly string[]): string {
@@ -25,7 +28,7 @@ function quoted(arg: string): string {
 const longestScenario = 50_000;
 
 export async function pageOf(result: Result, scenario: Scenario, args: readonly string[]): Promise<Page> {
-  const [problem] = buildModel(scenario).problems;
+  const problem = outline(scenario);
   const sampledNetwork = problem.kind === 'network' && result.rows[0]?.stderr !== undefined;
   const advice = 'There are no histograms. To get them, add --histogram to the run.';
   return {
@@ -34,17 +37,17 @@ export async function pageOf(result: Result, scenario: Scenario, args: readonly 
     sections: [
       ...resultSections(result, problem.kind === 'network'),
       { heading: 'Histograms', blocks: sampledNetwork && !result.rows[0].histogram ? [{ text: advice }] : [] },
-      { heading: 'Reactions', blocks: reactionBlocks(problem, result, scenario) },
+      { heading: 'Reactions', blocks: await reactionBlocks(problem, result, scenario) },
       { heading: 'To reproduce', blocks: await reproduction(describeSettings(result, 50), scenario, args) },
     ],
   };
 }
 
 /** The network that was sampled or solved. Each point of a sweep has its own, and this is the first. */
-function reactionBlocks(problem: Problem, { choices: [choices] }: Result, scenario: Scenario): Block[] {
+async function reactionBlocks(problem: Outline, { choices: [choices] }: Result, scenario: Scenario): Promise<Block[]> {
   const bases = problem.kind === 'signed' ? [] : choices?.bases;
   if (problem.kind === 'network' || !bases) return [];
-  const variables = new Set(problem.kind === 'langevin' ? problem.variables.map(({ name }) => name) : []);
+  const variables = new Set(problem.variables);
   const own = bases.filter(({ variable }) => variables.has(variable));
   const dummy = bases.find(({ variable }) => !variables.has(variable));
   const chosen = <Key extends keyof BasisChoice>(key: Key): Record<string, BasisChoice[Key]> =>
@@ -52,7 +55,7 @@ function reactionBlocks(problem: Problem, { choices: [choices] }: Result, scenar
   const basis = { ...chosen('basis'), ...(dummy && { tanh: dummy.basis }) };
   const settings = own.length > 0 ? { basis, scale: chosen('scale'), centre: chosen('centre') } : {};
   const place = describeValues(problem.swept);
-  const blocks = derivationBlocks(deriveScenario(scenario, { set: problem.swept, ...settings }));
+  const blocks = derivationBlocks(await derive(scenario, { set: problem.swept, ...settings }));
   return place ? [{ text: `For ${place}.` }, ...blocks] : blocks;
 }
 
@@ -68,7 +71,7 @@ export async function reproduction(
 ): Promise<Block[]> {
   const fits = JSON.stringify(scenario.document).length <= longestScenario;
   return [
-    { text: `Made by dual-ssa ${engineVersion} with this command:` },
+    { text: `Made by dual-ssa ${version} with this command:` },
     { code: commandLine(args) },
     ...settings.map((line) => ({ text: `Settings: ${line}.` })),
     ...(fits ? [{ text: 'The scenario, with its overrides:' }, { code: await printScenario(scenario) }] : []),

@@ -1,7 +1,4 @@
-import { InputError } from '../errors.js';
-import type { Shard } from '../model/result.js';
-import type { PerVariable } from '../model/settings.js';
-import type { Grid } from '../scenario/overrides.js';
+import { InputError, type Grid, type Shard, type PerVariable } from '../index.js';
 import { suggest } from '../suggest.js';
 
 /** Turns the text of a flag into a value. Whether a setting is in range is for the library to say. */

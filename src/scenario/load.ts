@@ -1,10 +1,7 @@
-import { Buffer } from 'node:buffer';
-import { createReadStream } from 'node:fs';
-import { extname } from 'node:path';
 import { InputError } from '../errors.js';
 import { limits } from '../limits.js';
 import type { Scenario } from './scenario.js';
-import { decode, normalise } from './text/decode.js';
+import { normalise } from './text/decode.js';
 import { readJson } from './text/json.js';
 
 export type ScenarioFormat = 'yaml' | 'json' | 'sbml' | 'net';
@@ -16,12 +13,7 @@ export interface ParseOptions {
   readonly format?: ScenarioFormat;
 }
 
-/** Reads a YAML, JSON, SBML or BioNetGen file. Its keys and names are checked when it is used. */
-export async function loadScenario(path: string): Promise<Scenario> {
-  return parseScenario(decode(await readBytes(path), path), { file: path });
-}
-
-/** Like `loadScenario`, from text. */
+/** Reads the text of a YAML, JSON, SBML or BioNetGen file. Its keys and names are checked when it is used. */
 export async function parseScenario(raw: string, { file, format }: ParseOptions = {}): Promise<Scenario> {
   if (raw.length > limits.fileBytes) throw tooLarge(file);
   const text = normalise(raw);
@@ -30,7 +22,7 @@ export async function parseScenario(raw: string, { file, format }: ParseOptions 
     const advice = 'Give a solution to `eval`, a part to `merge`, and a checkpoint to `--checkpoint`.';
     throw new InputError(`this is not a scenario but a file that a run saved. ${advice}`, { file });
   }
-  const chosen = format ?? byExtension.get(extname(file ?? '').toLowerCase()) ?? byContent(text);
+  const chosen = format ?? byExtension.get(/\.\w+$/.exec(file ?? '')?.[0].toLowerCase() ?? '') ?? byContent(text);
   if (!Object.hasOwn(readers, chosen)) {
     throw new InputError(`"${chosen}" is not a format. Give one of ${Object.keys(readers).join(', ')}.`);
   }
@@ -61,25 +53,6 @@ function byContent(text: string): ScenarioFormat {
   return /^[ \t]*begin[ \t]+(model|parameters|species|reactions)[ \t]*$/m.test(text) ? 'net' : 'yaml';
 }
 
-const readFaults = new Map([
-  ['ENOENT', 'there is no such file.'],
-  ['EISDIR', 'this is a folder. Name a scenario file.'],
-  ['EACCES', 'you lack permission to read this file.'],
-]);
-
-/** Reads no further than the limit, since a pipe does not tell its size. */
-async function readBytes(file: string): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  try {
-    for await (const chunk of createReadStream(file, { end: limits.fileBytes })) chunks.push(chunk as Buffer);
-  } catch (error) {
-    const { code = '', message } = error as NodeJS.ErrnoException;
-    throw new InputError(readFaults.get(code) ?? `cannot read the file: ${message}.`, { file });
-  }
-  if (chunks.reduce((length, chunk) => length + chunk.length, 0) > limits.fileBytes) throw tooLarge(file);
-  return Buffer.concat(chunks);
-}
-
-function tooLarge(file: string | undefined): InputError {
+export function tooLarge(file: string | undefined): InputError {
   return new InputError(`the file is larger than the limit of ${limits.fileBytes / 1e6} MB.`, { file });
 }

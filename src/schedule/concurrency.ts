@@ -60,12 +60,13 @@ export type RankedSlots = (rank: number) => Slots;
 export function createSlots(capacity: () => number): RankedSlots {
   const waiting: { readonly rank: number; leave(): void }[] = [];
   let taken = 0;
-  let recheck: NodeJS.Timeout | undefined;
+  let recheck: ReturnType<typeof setTimeout> | undefined;
 
   function serve(): void {
     for (; waiting.length > 0 && taken < capacity(); taken++) waiting[0].leave();
     // A queue's capacity may grow while no slot is given back.
-    if (waiting.length > 0) recheck = recheck?.refresh() ?? setTimeout(serve, 250).unref();
+    clearTimeout(recheck);
+    if (waiting.length > 0) recheck = setTimeout(serve, 250);
   }
 
   return (rank) => ({
@@ -75,6 +76,7 @@ export function createSlots(capacity: () => number): RankedSlots {
         const leave = (): void => {
           waiting.splice(waiting.indexOf(waiter), 1);
           signal.removeEventListener('abort', leave);
+          if (waiting.length === 0) clearTimeout(recheck);
           resolve(!signal.aborted);
         };
         const waiter = { rank, leave };

@@ -1,5 +1,7 @@
 import { createHash } from 'node:crypto';
-import type { Model } from '../model/problem.js';
+import { cellCount } from '../model/cells.js';
+import type { Model, Problem } from '../model/problem.js';
+import type { Settings } from '../model/settings.js';
 import { buildModel } from '../scenario/build/model.js';
 import { locateError, type Scenario } from '../scenario/scenario.js';
 import { checkMethodName } from '../solvers/methods.js';
@@ -34,4 +36,27 @@ export function checkedModel(scenario: Scenario): Model {
     throw locateError(error, scenario);
   }
   return model;
+}
+
+/** What a scenario asks for. Of a sweep, it describes the first point, and counts the rows of all. */
+export interface Outline {
+  readonly kind: Problem['kind'];
+  /** The variables of a Langevin equation. */
+  readonly variables: readonly string[];
+  readonly swept: Readonly<Record<string, number>>;
+  readonly rows: number;
+  readonly settings: Settings;
+}
+
+/** Checks a scenario without running it, and says what it asks for. */
+export function outline(scenario: Scenario): Outline {
+  const { problems, settings } = checkedModel(scenario);
+  const [first] = problems;
+  return {
+    kind: first.kind,
+    variables: first.kind === 'langevin' ? first.variables.map(({ name }) => name) : [],
+    swept: first.swept,
+    rows: problems.reduce((total, problem) => total + cellCount(problem), 0),
+    settings,
+  };
 }

@@ -1,37 +1,43 @@
 import { InputError } from '../errors.js';
+import type { StreamKey } from '../math/random/stream.js';
 import type { Tally } from '../math/statistics/tally.js';
-import type { Model } from '../model/problem.js';
-import { defaultSeed } from '../model/settings.js';
+import type { Model, Problem } from '../model/problem.js';
+import { defaultSeed, type Settings } from '../model/settings.js';
 import { samplerOf } from '../solvers/methods.js';
 import { engineFor } from '../solvers/registry.js';
 import { performStep } from '../studies/variance/steps.js';
 import { enter, type Ledger } from './reduction-tree.js';
 import { refuseHopeless } from './rounds.js';
-import type { Answer, SampleTask, Task } from './task.js';
+import type { Answer, SampleTask, Task, Answers } from './task.js';
+
+type Performers = {
+  readonly [Kind in Task['kind']]: (
+    model: Model,
+    task: Extract<Task, { kind: Kind }>,
+    problem: Problem,
+  ) => Answers[Kind];
+};
+
+/** What a thread does for each kind of task. */
+const performers: Performers = {
+  plan: ({ settings }, task, problem) => engineFor(problem).plan(problem, settings, pilotKey(settings, task)),
+  sample: sampleSpan,
+  check: ({ settings }, { plan, keep }, problem) => engineFor(problem).check(problem, settings, plan, keep),
+  solve: ({ settings }, { keep }, problem) => engineFor(problem).solve(problem, settings, keep),
+  study: (model, { problem, step }) => performStep(model, problem, step),
+};
+
+const pilotKey = ({ seed = defaultSeed }: Settings, { problem }: Task): StreamKey => [seed, problem, 'pilot'];
 
 /** Does a task on this thread. */
 export function perform(model: Model, task: Task): Answer {
-  const { settings } = model;
   const problem = model.problems[task.problem];
   if (!problem) throw new InputError(`The scenario has no point ${task.problem} in its sweep.`);
-  const engine = engineFor(problem);
-  switch (task.kind) {
-    case 'plan':
-      return engine.plan(problem, settings, [settings.seed ?? defaultSeed, task.problem, 'pilot']);
-    case 'sample':
-      return sampleSpan(model, task);
-    case 'check':
-      return engine.check(problem, settings, task.plan, task.keep);
-    case 'solve':
-      return engine.solve(problem, settings, task.keep);
-    case 'study':
-      return performStep(model, task.problem, task.step);
-  }
+  return performers[task.kind](model, task as never, problem);
 }
 
-function sampleSpan({ problems, settings }: Model, task: SampleTask): Tally {
+function sampleSpan({ settings }: Model, task: SampleTask, problem: Problem): Tally {
   const { planIndex, plan, span, keep } = task;
-  const problem = problems[task.problem];
   const sampler = samplerOf(plan);
   const size = span.samples / span.batches;
   let ledger: Ledger = [];

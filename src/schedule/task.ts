@@ -58,7 +58,7 @@ export type Task =
   | { readonly kind: 'solve'; readonly problem: number; readonly keep: boolean }
   | { readonly kind: 'study'; readonly problem: number; readonly step: Step };
 
-interface Answers {
+export interface Answers {
   plan: Plan[];
   sample: Tally;
   check: Check;

@@ -13,7 +13,7 @@ export function createThrottle(interval: number, action: () => void, onError: (e
   const created = performance.now();
   let due = created + interval;
   let spent = 0;
-  let timer: NodeJS.Timeout | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
 
   function act(): void {
     timer = undefined;

@@ -109,7 +109,8 @@ export function checkMethodName({ method = 'auto' }: Settings): void {
 }
 
 /** The methods that list a setting. None does if it applies to all. */
-export const readersOf = (key: keyof Settings): Method[] => methods.filter(({ settings }) => settings.includes(key));
+export const methodsReading = (key: keyof Settings): Method[] =>
+  methods.filter(({ settings }) => settings.includes(key));
 
 /** A sentence for each given setting that no method open to this model reads. */
 export function idleSettings({ problems: [{ kind }], settings }: Model): string[] {
@@ -117,7 +118,7 @@ export function idleSettings({ problems: [{ kind }], settings }: Model): string[
   const isOpen = (method: Method): boolean =>
     method.problems.includes(kind) && (!('sample' in method) || ['auto', method.name, method.alias].includes(asked));
   return settingKeys.flatMap((key) => {
-    const [value, readers] = [settings[key], readersOf(key)];
+    const [value, readers] = [settings[key], methodsReading(key)];
     if (value === undefined || value === 'auto' || value === asked) return [];
     if (readers.length === 0 || readers.some(isOpen)) return [];
     const here = readers.some(({ problems }) => problems.includes(kind))

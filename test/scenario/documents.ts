@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { loadScenario } from '../../src/scenario/load.js';
+import { loadScenario } from '../../src/node/api/load.js';
 
 /** The shipped examples, and three documents that between them use every part of the format. */
 export async function sampleDocuments() {

@@ -3,8 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
 import { limits } from '../../src/limits.js';
+import { loadScenario } from '../../src/node/api/load.js';
 import { buildModel } from '../../src/scenario/build/model.js';
-import { loadScenario, parseScenario } from '../../src/scenario/load.js';
+import { parseScenario } from '../../src/scenario/load.js';
 import { decode } from '../../src/scenario/text/decode.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'scenario-'));

@@ -1,13 +1,11 @@
-import { deriveScenario } from '../../node/api/derive.js';
+import { derive, printScenario } from '../../index.js';
 import { printDerivation } from '../../report/derivation.js';
 import { jsonLines } from '../../report/json.js';
-import { printScenario } from '../../scenario/print.js';
 import { defineCommand } from '../command.js';
 import { exitCodes } from '../exit.js';
 import { claimFile, refuseOverwrite } from '../files.js';
-import { output, overrideFlags, pick, settingFlags } from '../flags.js';
+import { output, overrideFlags, pick, settingFlags, loadWithFlags } from '../flags.js';
 import { print, stdoutPaint, tell } from '../output.js';
-import { loadWithFlags } from '../scenario.js';
 import { last, oneOf } from '../values.js';
 
 const formats = ['table', 'json', 'yaml'] as const;
@@ -28,7 +26,7 @@ export const command = defineCommand({
   async execute({ operands, flags }) {
     refuseOverwrite('--output', flags.output, operands);
     const write = flags.output === undefined ? undefined : claimFile(flags.output);
-    const derivation = deriveScenario(await loadWithFlags(operands[0], flags), {});
+    const derivation = await derive(await loadWithFlags(operands[0], flags));
     const { scenario } = derivation;
 
     if (flags.format === 'json') await print(jsonLines({ ...derivation, scenario: scenario.document }));

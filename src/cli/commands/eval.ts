@@ -1,5 +1,4 @@
-import { readSolution } from '../../node/api/solution.js';
-import { withOverrides } from '../../scenario/overrides.js';
+import { openSolution, withOverrides } from '../../index.js';
 import { defineCommand } from '../command.js';
 import { overrideFlags, pick, resultFlags } from '../flags.js';
 import { present } from '../present.js';
@@ -12,9 +11,9 @@ export const command = defineCommand({
     ['well.solution', 'The result that was saved'],
     ['well.solution --at x=-0.3:0.1:41 --at alpha=0.1', 'Other starts, and another threshold'],
   ],
-  execute(invocation) {
+  async execute(invocation) {
     const { at } = invocation.flags;
-    const solution = readSolution(invocation.operands[0]);
+    const solution = await openSolution(invocation.operands[0]);
     return present(invocation, {
       scenario: () => withOverrides(solution.scenario, { at }),
       compute: () => Promise.resolve(solution.evaluate(at)),

@@ -1,5 +1,5 @@
 import { constants, copyFile, readdir, readFile } from 'node:fs/promises';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../index.js';
 import { packageFile } from '../../node/package.js';
 import { column } from '../../report/table.js';
 import { printTable } from '../../report/terminal.js';

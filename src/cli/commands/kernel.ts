@@ -1,10 +1,9 @@
-import { kernelText } from '../../node/api/derive.js';
+import { printKernel } from '../../index.js';
 import { printableLines } from '../../report/text.js';
 import { defineCommand } from '../command.js';
 import { exitCodes } from '../exit.js';
-import { overrideFlags, pick } from '../flags.js';
+import { overrideFlags, pick, loadWithFlags } from '../flags.js';
 import { print } from '../output.js';
-import { loadWithFlags } from '../scenario.js';
 
 export const command = defineCommand({
   summary: 'Print the WebAssembly that a network compiles to',
@@ -14,7 +13,7 @@ export const command = defineCommand({
   async execute({ operands: [file], flags }) {
     // A kernel is the same at any time, and SBML and BioNetGen files give none.
     const scenario = await loadWithFlags(file, { ...flags, time: 0 });
-    await print(`${printableLines(kernelText(scenario).trimEnd())}\n`);
+    await print(`${printableLines((await printKernel(scenario)).trimEnd())}\n`);
     return exitCodes.success;
   },
 });

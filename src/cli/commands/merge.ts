@@ -1,5 +1,4 @@
-import { mergeParts } from '../../node/api/merge.js';
-import { readSaved } from '../../node/store/read.js';
+import { scenarioOfPart, merge } from '../../index.js';
 import { defineCommand } from '../command.js';
 import { pick, resultFlags, workFlags } from '../flags.js';
 import { interruptible } from '../interrupt.js';
@@ -18,8 +17,8 @@ export const command = defineCommand({
     const { operands: parts, flags } = invocation;
     const options = { workers: flags.workers, save: flags.save, onLog: tell };
     return present(invocation, {
-      scenario: () => ({ document: readSaved('part', parts[0]).scenario, file: parts[0] }),
-      compute: () => interruptible((signal) => mergeParts(parts, { ...options, signal })),
+      scenario: () => scenarioOfPart(parts[0]),
+      compute: () => interruptible((signal) => merge(parts, { ...options, signal })),
     });
   },
 });

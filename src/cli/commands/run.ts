@@ -1,14 +1,9 @@
-import { cellCount } from '../../model/cells.js';
-import type { Result } from '../../model/result.js';
-import { runWhileReading } from '../../node/api/run.js';
-import { buildModel } from '../../scenario/build/model.js';
-import type { Scenario } from '../../scenario/scenario.js';
+import { run, outline, type Scenario, type Result } from '../../index.js';
 import { defineCommand } from '../command.js';
-import { overrideFlags, resultFlags, settingFlags, workFlags } from '../flags.js';
+import { overrideFlags, resultFlags, settingFlags, workFlags, loadWithFlags } from '../flags.js';
 import { interruptible } from '../interrupt.js';
 import { present } from '../present.js';
 import { withProgressBar } from '../progress.js';
-import { loadWithFlags } from '../scenario.js';
 
 export const command = defineCommand({
   summary: 'Sample a scenario, and cross-check the result',
@@ -22,9 +17,8 @@ export const command = defineCommand({
   ],
   async execute(invocation) {
     const { workers, save, checkpoint, shard, queue } = invocation.flags;
-    let scenario: Scenario | undefined;
-    const read = async (): Promise<Scenario> =>
-      (scenario ??= await loadWithFlags(invocation.operands[0], invocation.flags));
+    let loading: Promise<Scenario> | undefined;
+    const read = (): Promise<Scenario> => (loading ??= loadWithFlags(invocation.operands[0], invocation.flags));
     let histogram: true | undefined;
     return present(invocation, {
       scenario: read,
@@ -33,9 +27,7 @@ export const command = defineCommand({
         const keeps = save !== undefined || checkpoint !== undefined;
         if (forReport && !keeps && affordsHistograms(await read())) histogram = true;
         const options = { workers, save, checkpoint, shard, queue, histogram };
-        return withProgressBar((hooks) =>
-          interruptible((signal) => runWhileReading(read, { ...options, ...hooks, signal })),
-        );
+        return withProgressBar((hooks) => interruptible((signal) => run(read(), { ...options, ...hooks, signal })));
       },
       shown: (result) => (histogram ? withoutHistograms(result) : result),
     });
@@ -46,9 +38,8 @@ export const command = defineCommand({
 const mostHistograms = 5000;
 
 function affordsHistograms(scenario: Scenario): boolean {
-  const { problems, settings } = buildModel(scenario);
-  const rows = problems.reduce((total, problem) => total + cellCount(problem), 0);
-  return problems[0].kind === 'network' && settings.histogram === undefined && rows <= mostHistograms;
+  const { kind, settings, rows } = outline(scenario);
+  return kind === 'network' && settings.histogram === undefined && rows <= mostHistograms;
 }
 
 function withoutHistograms(result: Result): Result {

@@ -1,10 +1,9 @@
-import { solve } from '../../node/api/solve.js';
+import { solve } from '../../index.js';
 import { defineCommand } from '../command.js';
-import { overrideFlags, pick, resultFlags, settingFlags, workFlags } from '../flags.js';
+import { overrideFlags, pick, resultFlags, settingFlags, workFlags, loadWithFlags } from '../flags.js';
 import { interruptible } from '../interrupt.js';
 import { tell } from '../output.js';
 import { present } from '../present.js';
-import { loadWithFlags } from '../scenario.js';
 
 export const command = defineCommand({
   summary: 'Solve the master equation by RK4, without sampling',

@@ -1,6 +1,5 @@
-import { streamTrajectories } from '../../node/api/trajectories.js';
+import { loadScenario, trajectories } from '../../index.js';
 import { trajectoryCsv, trajectoryHeadings } from '../../report/csv.js';
-import { loadScenario } from '../../scenario/load.js';
 import { defineCommand } from '../command.js';
 import { exitCodes } from '../exit.js';
 import { output, overrideFlags, pick, sampling, settingFlags, toggle } from '../flags.js';
@@ -25,7 +24,7 @@ export const command = defineCommand({
     const scenario = await loadScenario(file);
     return interruptible(async (signal) => {
       let isFirst = true;
-      for await (const chunk of streamTrajectories(scenario, { ...flags, signal })) {
+      for await (const chunk of trajectories(scenario, { ...flags, signal })) {
         if (isFirst) await print(trajectoryHeadings(chunk));
         isFirst = false;
         if (!(await print(trajectoryCsv(chunk)))) break;

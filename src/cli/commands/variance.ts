@@ -1,10 +1,6 @@
-import { studyVariance } from '../../node/api/variance.js';
+import { loadScenario, variance, withStudyOverrides, type VarianceStudy, type Scenario } from '../../index.js';
 import { duration } from '../../report/numbers.js';
 import type { Page } from '../../report/page.js';
-import { loadScenario } from '../../scenario/load.js';
-import type { Scenario } from '../../scenario/scenario.js';
-import { withStudyOverrides } from '../../scenario/study-axes.js';
-import type { VarianceStudy } from '../../studies/variance/study.js';
 import { defineCommand, type Given } from '../command.js';
 import { exitCodes, type ExitCode } from '../exit.js';
 import { refuseOverwrite } from '../files.js';
@@ -52,7 +48,7 @@ export const command = defineCommand({
     const writePage = wantsReport ? (await import('../page-files.js')).claimPageFiles(flags) : undefined;
     const timings = flags.timings ?? ((flags.format ?? 'table') === 'table' && process.stdout.isTTY);
     const study = await withProgressBar(({ onProgress }) =>
-      interruptible((signal) => studyVariance(scenario, { ...flags, timings, onProgress, signal })),
+      interruptible((signal) => variance(scenario, { ...flags, timings, onProgress, signal })),
     );
     await print(await printed(study, flags));
     const code = conclude(study, flags);

@@ -1,5 +1,4 @@
-import { InputError } from '../../errors.js';
-import { serveQueue } from '../../index.js';
+import { serveQueue, InputError } from '../../index.js';
 import { defineCommand } from '../command.js';
 import { exitCodes } from '../exit.js';
 import { pick, workFlags } from '../flags.js';

@@ -18,15 +18,15 @@ import { claim } from '../store/target.js';
 import type { RunOptions } from './options.js';
 import { withSession, type Session } from './session.js';
 
-/** Samples a scenario, and cross-checks the estimates where that can be done. */
-export function run(scenario: Scenario, options: RunOptions = {}): Promise<Result> {
-  return runWhileReading(() => scenario, options);
-}
-
-/** `run`, with the threads starting before the scenario has been read. */
-export async function runWhileReading(read: () => Scenario | Promise<Scenario>, options: RunOptions): Promise<Result> {
+/**
+ * Samples a scenario, and cross-checks the estimates where that can be done. Given the promise of `loadScenario`, it
+ * starts its threads while the file is read.
+ */
+export async function run(source: Scenario | Promise<Scenario>, options: RunOptions = {}): Promise<Result> {
+  // A bad option is reported first, and the file's own fault must then not go unhandled.
+  Promise.resolve(source).catch(() => undefined);
   const { set, at, time, workers, signal, onProgress, onLog, save, checkpoint, shard, queue, ...settings } = options;
-  const scenario = async (): Promise<Scenario> => withOverrides(await read(), { set, at, time, settings });
+  const scenario = async (): Promise<Scenario> => withOverrides(await source, { set, at, time, settings });
   if (shard) checkShard(shard);
   if (shard && save === undefined) throw new InputError('--shard needs --save FILE, to keep the part for `merge`.');
   const how = { signal, onProgress, onLog, save, checkpoint, shard, queue };

@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
+import { loadScenario } from '../../../src/node/api/load.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
-import { loadScenario } from '../../../src/scenario/load.js';
 import { checkNetwork, solveNetwork } from '../../../src/solvers/fsp/check.js';
 
 /** `rates` maps each equation to its propensity. */

@@ -1,0 +1,22 @@
+// Compiles the source, and then bundles the entry points over the compiler's own: loading some hundred modules one by one
+// takes longer than a small run.
+import { spawnSync } from 'node:child_process';
+import { rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { buildSync } from 'esbuild';
+
+const compiler = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const { status } = spawnSync(process.execPath, [compiler], { stdio: 'inherit' });
+if (status !== 0) process.exit(status ?? 1);
+
+const common = { bundle: true, format: 'esm', platform: 'node', packages: 'external', logLevel: 'warning' };
+rmSync('dist/bundle', { recursive: true, force: true });
+buildSync({
+  ...common,
+  entryPoints: ['src/index.ts', 'src/cli/main.ts'],
+  outdir: 'dist',
+  // What the source loads on first use stays apart, and so do the libraries behind it.
+  splitting: true,
+  chunkNames: 'bundle/[name]-[hash]',
+});
+buildSync({ ...common, entryPoints: ['src/node/pool/thread.ts'], outfile: 'dist/node/pool/thread.bundle.js' });
