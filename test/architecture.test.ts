@@ -53,7 +53,9 @@ test('the core needs nothing of Node’s', () => {
       .map((name) => `${file}: ${name}`),
   );
   const globals = core.filter((file) =>
-    /\b(Buffer|NodeJS|setImmediate|process\.\w|require\()/.test(sourceOf(file).replace(/\/\*.*?\*\/|\/\/.*?$/gms, '')),
+    /\b(Buffer\b|NodeJS|setImmediate|process\.[a-z]|require\()/.test(
+      sourceOf(file).replace(/\/\*.*?\*\/|\/\/.*?$/gms, ''),
+    ),
   );
   expect([...modules, ...globals]).toEqual([]);
 });

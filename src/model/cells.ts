@@ -31,3 +31,9 @@ export function cellsOf(problem: Problem): Cell[] {
 export const intervalsOf = ({ times }: Problem): number[] => times.map((time, i) => time - (times[i - 1] ?? 0));
 
 export const horizonOf = ({ times }: Problem): number => times[times.length - 1];
+
+/** A cell as messages name it. */
+export function describeRow({ observable, time, at }: Cell): string {
+  const names = Object.entries({ time, ...at }).map(([name, value]) => `${name} = ${Number(value.toPrecision(6))}`);
+  return `${observable} at ${names.slice(0, 5).join(', ')}${names.length > 5 ? ', …' : ''}`;
+}

@@ -1,4 +1,5 @@
 import { studentTail, studentThreshold } from '../math/statistics/student.js';
+import { describeRow } from '../model/cells.js';
 import type { Row } from '../model/result.js';
 import { describePlan } from './methods.js';
 import type { Conclusion, Findings } from './solver.js';
@@ -81,9 +82,4 @@ function unseenOutcomes(rows: readonly Row[], { plan, tally }: Findings['samplin
   const { count } = tally.moments;
   if (plan.method !== 'direct' || !alike || count < 30) return '';
   return ` All paths gave one value for ${describeRow(alike)}, so others may still have a chance of 3 in ${count}.`;
-}
-
-export function describeRow({ observable, time, at }: Pick<Row, 'observable' | 'time' | 'at'>): string {
-  const names = Object.entries({ time, ...at }).map(([name, value]) => `${name} = ${Number(value.toPrecision(6))}`);
-  return `${observable} at ${names.slice(0, 5).join(', ')}${names.length > 5 ? ', …' : ''}`;
 }

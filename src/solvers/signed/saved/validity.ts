@@ -1,10 +1,9 @@
 import { createEvaluator, slotsOf } from '../../../math/expression/evaluator.js';
 import { printExpression } from '../../../math/expression/print.js';
 import { standardError, type Moments } from '../../../math/statistics/moments.js';
-import { cellsOf } from '../../../model/cells.js';
+import { cellsOf, describeRow } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { Check } from '../../solver.js';
-import { describeRow } from '../../verdict.js';
 import type { DualProblem } from '../candidate-duals.js';
 import { chooseRescaling } from '../reach.js';
 import { magnitudesOf, observableOf } from '../readout.js';

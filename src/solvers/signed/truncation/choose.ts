@@ -1,10 +1,9 @@
 import { InputError } from '../../../errors.js';
 import { limits } from '../../../limits.js';
 import { largest } from '../../../math/statistics/max-norm.js';
-import { cellsOf } from '../../../model/cells.js';
+import { cellsOf, describeRow } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { Settings } from '../../../model/settings.js';
-import { describeRow } from '../../verdict.js';
 import { candidateDuals, type Dual, type DualProblem } from '../candidate-duals.js';
 import { replicaWork } from '../population/cost.js';
 import { searchBox, type Accuracy } from './basis-search.js';
