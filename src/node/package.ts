@@ -7,5 +7,5 @@ const manifest = JSON.parse(readFileSync(packageFile('package.json'), 'utf8')) a
   version: string;
 };
 
-/** Any release may draw other numbers from the same seed, so batches of two releases are never mixed. */
+/** Any release may draw other numbers from the same seed, so files and queued jobs say which one they come from. */
 export const engineVersion: string = manifest.version;

@@ -1,8 +1,10 @@
-import { isDeepStrictEqual } from 'node:util';
+import { largest } from '../math/statistics/max-norm.js';
+import { standardError } from '../math/statistics/moments.js';
 import type { Shard } from '../model/result.js';
-import { describePlan } from '../solvers/methods.js';
+import type { Settings } from '../model/settings.js';
+import { describePlan, samplerOf } from '../solvers/methods.js';
 import type { Check, Plan } from '../solvers/solver.js';
-import { endOf, eventsIn, momentsOf, samplesIn, type Entry } from './reduction-tree.js';
+import { endOf, eventsIn, momentsOf, samplesIn, totalOf, type Entry } from './reduction-tree.js';
 import { isHopeless, samplesNeeded } from './rounds.js';
 import { shareOf } from './shard.js';
 import { effortOf, noDraws, type Draws, type Work } from './state.js';
@@ -12,6 +14,9 @@ const notices = {
   oldPlan:
     'Extending the run in the checkpoint. Its box and walkers are kept, so the numbers will differ from those of a ' +
     'fresh run within their errors.',
+  inherited:
+    'Extending the run in the checkpoint with the method and sizes that it began with. With a new checkpoint file, ' +
+    'this release would choose its own.',
   fewer: 'The checkpoint holds more samples than are asked for. They stay in it, and this run uses those that it can.',
   afresh:
     'This request needs another box, step or number of walkers than the run in the checkpoint, so sampling starts ' +
@@ -31,6 +36,72 @@ interface Place {
   readonly problem: number;
   readonly planIndex: number;
   readonly shard?: Shard;
+}
+
+/**
+ * How to start on a problem's fresh plans. If most of the earlier work was planned by another release, its plans go on
+ * in their place: this release would seldom choose the same ones, and those samples would be lost.
+ */
+export function resume(
+  plans: readonly Plan[],
+  earlier: readonly (readonly Work[])[],
+  place: Omit<Place, 'planIndex'>,
+  settings: Settings,
+): { draws: Draws[]; notice?: string } {
+  const size = ({ draws: [{ ledger }] }: Work): number => eventsIn(ledger) + samplesIn(ledger);
+  const donor = earlier
+    .map((work) => work[place.problem])
+    // A shard keeps to the old plan even where it drew nothing, since the others may have.
+    .filter(({ draws, check }) => draws.length > 0 && !check?.fault && (place.shard ?? draws[0].ledger.length > 0))
+    .sort((a, b) => size(b) - size(a))
+    .at(0);
+  const plan = donor?.draws[0].plannedBy && withAmount(donor, plans[0], settings, place.shard);
+  if (!plan) {
+    const starts = plans.map((plan, planIndex) => extend(plan, earlier, { ...place, planIndex }));
+    return { draws: starts.map(({ draws }) => draws), notice: starts[0].notice };
+  }
+  const [old, ...checks] = donor.draws;
+  const estimate = adopt(plan, plan.count, old, place);
+  const added = plans.slice(donor.draws.length).map(noDraws);
+  return {
+    draws: [estimate, ...checks.map((draws) => ({ ...draws })), ...added],
+    notice: extentOf(old) > plan.count ? notices.fewer : notices.inherited,
+  };
+}
+
+/** The old work's plan with the amount that is now asked for, unless no number of its samples would do. */
+function withAmount(work: Work, fresh: Plan, settings: Settings, shard?: Shard): Plan | undefined {
+  const [old] = work.draws;
+  const { plan } = old;
+  const { samples, replicas } = settings;
+  const inReplicas = samplerOf(plan).unit === 'replicas';
+  if (!inReplicas && replicas !== undefined && samplerOf(fresh).unit === 'replicas') return undefined;
+  if (!inReplicas && samples !== undefined) return { ...plan, count: samples, targetError: undefined };
+
+  const asked = inReplicas ? Math.max(replicas ?? 0, Math.ceil((samples ?? 0) / effortOf(plan, 1))) : 0;
+  const targetError = settings.targetError ?? (asked > 0 ? undefined : fresh.targetError);
+  if (targetError === undefined) {
+    const usual = inReplicas ? (replicas ?? plan.count) : fresh.count;
+    return { ...plan, count: Math.max(asked, usual), targetError };
+  }
+  if (!canReach(work, targetError, settings)) return undefined;
+  // Shards must agree on the first round without seeing each other's samples.
+  const ratio = (plan.targetError ?? 0) / targetError;
+  const begun = shard ? Math.ceil(plan.count * ratio * ratio) : extentOf(old);
+  return { ...plan, count: Math.max(asked, begun, Math.min(plan.count, fresh.count)), targetError };
+}
+
+/** Whether a target is within reach, and above the error of the box or step, unless the user has chosen those. */
+function canReach({ draws: [{ plan, ledger }], check }: Work, targetError: number, settings: Settings): boolean {
+  if (ledger.length === 0) return true;
+  const { moments, stepChange, events } = totalOf(ledger);
+  const isBoxed = describePlan(plan).cutoff !== undefined;
+  const truncation = isBoxed && !settings.cutoff ? (check?.truncation ?? []) : [];
+  const bias = settings.step
+    ? undefined
+    : stepChange?.mean.map((mean, cell) => Math.max(0, Math.abs(mean) - 2 * standardError(stepChange, cell)));
+  const hopeless = isHopeless(samplesNeeded(moments, targetError), events / moments.count);
+  return !hopeless && largest(truncation) <= targetError && largest(bias ?? []) <= targetError;
 }
 
 /** How to start on a fresh plan, given the work that other requests have done on the same problem. */
@@ -58,14 +129,19 @@ export function extend(plan: Plan, earlier: readonly (readonly Work[])[], place:
 }
 
 /** Whether a batch of one plan is also a batch of the other. */
-function drawsAlike(a: Plan, b: Plan): boolean {
-  const amount = { count: 0, targetError: 0, sampleCost: 0 };
-  return sameData({ ...a, ...amount }, { ...b, ...amount });
+export function drawsAlike(a: Plan, b: Plan): boolean {
+  // Beside the amount, these are what pilots have measured. No sample depends on them.
+  const ignored = { count: 0, targetError: 0, sampleCost: 0, eventsPerSample: 0, magnitude: 0 };
+  return sameData({ ...a, ...ignored }, { ...b, ...ignored });
 }
 
 /** A plan from a file and one from a thread differ in the order of their keys, and in keys without a value. */
-function sameData(a: object, b: object): boolean {
-  return isDeepStrictEqual(JSON.parse(JSON.stringify(a)), JSON.parse(JSON.stringify(b)));
+export function sameData(a: object, b: object): boolean {
+  const sorted = (_: string, value: unknown): unknown =>
+    typeof value === 'object' && value !== null && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  return JSON.stringify(a, sorted) === JSON.stringify(b, sorted);
 }
 
 /** Whether more samples of the old plan would meet the fresh plan's target, with what its box and step cost. */
@@ -82,16 +158,16 @@ function canMeet({ plan, ledger }: Draws, check: Check | undefined, fresh: Plan)
 
 /** The samples up to the end of the last batch drawn, gaps included. */
 function extentOf({ plan, ledger }: Draws): number {
-  const { first, samples } = ledger[ledger.length - 1];
+  const { first = 0, samples = 0 } = ledger.at(-1) ?? {};
   return first * plan.batchSize + samples;
 }
 
 /** Takes over the entries that a run to `goal` would draw itself. A short last batch is seldom one of them. */
-function adopt(plan: Plan, goal: number, old: Draws, { problem, shard }: Place): Draws {
+function adopt(plan: Plan, goal: number, old: Draws, { problem, shard }: Omit<Place, 'planIndex'>): Draws {
   const [from, to] = shareOf({ plan, goal, ledger: [] }, problem, shard);
   const fits = (entry: Entry): boolean =>
     entry.first >= from &&
     endOf(entry) <= to &&
     entry.samples === Math.min(entry.batches * plan.batchSize, goal - entry.first * plan.batchSize);
-  return { plan, goal, ledger: old.ledger.filter(fits) };
+  return { plan, goal, ledger: old.ledger.filter(fits), plannedBy: old.plannedBy };
 }

@@ -9,6 +9,8 @@ export interface Draws {
   /** The samples to have at the end of the present round. */
   goal: number;
   ledger: Ledger;
+  /** The release that made the plan and drew the first batches, if that was not this one. */
+  plannedBy?: string;
 }
 
 /** What has been done on one problem. It is plain data, and a run can go on from it at any moment. */

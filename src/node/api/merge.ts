@@ -1,10 +1,8 @@
-import { InputError } from '../../errors.js';
 import type { Result } from '../../model/result.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { resultOf, endingOf, keeping } from '../../schedule/result.js';
 import { sample } from '../../schedule/sample.js';
 import type { Executor } from '../../schedule/task.js';
-import { engineVersion } from '../package.js';
 import { claimOutput } from '../store/output.js';
 import { joinParts } from '../store/parts.js';
 import { expectProblems } from '../store/read.js';
@@ -14,22 +12,22 @@ import { withSession } from './session.js';
 /** Joined parts are the first round of the unbroken run, so a merge is that run, resumed. */
 export async function mergeParts(files: readonly string[], options: MergeOptions): Promise<Result> {
   const { workers, signal = new AbortController().signal, save, onLog } = options;
-  const { origin, work } = joinParts(files);
+  const { origin, work, notices } = joinParts(files);
   const [file] = files;
   const read = (): Scenario => ({ document: origin.scenario, file });
   return withSession(read, { workers, threads: 0 }, async ({ job, model, pool }) => {
     expectProblems(file, work, model.problems.length);
     const output = save === undefined ? undefined : claimOutput(save, origin);
+    for (const notice of notices) onLog?.(notice);
     let drawing = false;
     const executor: Executor = {
       ...pool,
-      async perform(job, task, signal) {
-        if (origin.engine !== engineVersion) {
-          const problem = `the parts miss their target error, and only dual-ssa ${origin.engine} can draw the rest.`;
-          throw new InputError(`${problem} Merge them with that version.`, { file });
+      perform(job, task, signal) {
+        if (task.kind === 'sample' && !drawing) {
+          const lack = task.plan.targetError === undefined ? 'lack some samples' : 'miss the target error';
+          onLog?.(`The parts ${lack}. Drawing the rest here.`);
+          drawing = true;
         }
-        if (!drawing) onLog?.('The parts miss the target error. Drawing the rest here.');
-        drawing = true;
         return pool.perform(job, task, signal);
       },
     };

@@ -5,13 +5,12 @@ import type { Scenario } from '../../scenario/scenario.js';
 import { follow } from '../../schedule/concurrency.js';
 import { progressOf } from '../../schedule/progress.js';
 import { resultOf, endingOf, keeping } from '../../schedule/result.js';
-import { extend } from '../../schedule/resume.js';
 import { sample, type Sampling } from '../../schedule/sample.js';
 import { checkShard } from '../../schedule/shard.js';
 import { noWork, type Work } from '../../schedule/state.js';
 import { createThrottle } from '../../schedule/throttle.js';
 import { idleSettings } from '../../solvers/methods.js';
-import { openCheckpoint, type Checkpoint } from '../store/checkpoint.js';
+import { openCheckpoint } from '../store/checkpoint.js';
 import { originOf } from '../store/content.js';
 import { claimOutput } from '../store/output.js';
 import { claim } from '../store/target.js';
@@ -44,9 +43,8 @@ async function runIn(session: Session, options: RunOptions): Promise<Result> {
   if (target && target.realPath === output?.realPath) {
     throw new InputError('--save and --checkpoint need a file each.', { file: target.file });
   }
-  const checkpoint = target && (await openCheckpoint(target, origin, model, shard));
+  const checkpoint = target && (await openCheckpoint(target, origin, model, options));
   const work = checkpoint?.work ?? noWork(model);
-  if (work.some(({ draws }) => draws.length > 0)) onLog?.(`Going on from ${target?.file}.`);
 
   const stop = new AbortController();
   const unfollow = signal && follow(signal, stop);
@@ -60,7 +58,7 @@ async function runIn(session: Session, options: RunOptions): Promise<Result> {
     executor: pool,
     keep: output !== undefined || checkpoint !== undefined,
     shard,
-    begin: checkpoint && extending(checkpoint, options),
+    begin: checkpoint?.begin,
     onChange() {
       reporting?.request();
       writing?.request();
@@ -99,18 +97,4 @@ async function sampleAnywhere(
   const { openQueue } = await import('../queue/coordinator.js');
   const executor = await openQueue(queue, sampling.executor, { signal, onLog });
   await sample({ ...sampling, executor }, work, signal).finally(() => executor.close());
-}
-
-/** Starts each problem from the checkpoint's earlier work, and says once what becomes of that. */
-function extending({ earlier }: Checkpoint, { shard, onLog }: RunOptions): Sampling['begin'] {
-  const said = new Set<string>();
-  return (problem, plans) =>
-    plans.map((plan, planIndex) => {
-      const { draws, notice } = extend(plan, earlier, { problem, planIndex, shard });
-      if (planIndex === 0 && notice && !said.has(notice)) {
-        said.add(notice);
-        onLog?.(notice);
-      }
-      return draws;
-    });
 }

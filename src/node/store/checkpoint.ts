@@ -2,26 +2,37 @@ import { InputError } from '../../errors.js';
 import type { Model } from '../../model/problem.js';
 import type { Shard } from '../../model/result.js';
 import { samplesIn } from '../../schedule/reduction-tree.js';
+import { resume } from '../../schedule/resume.js';
+import type { Sampling } from '../../schedule/sample.js';
 import { effortOf, noWork, type Draws, type Work } from '../../schedule/state.js';
-import { amountKeys, differenceOf, type Amount, type Attempt, type Origin } from './content.js';
+import {
+  amountKeys,
+  differenceOf,
+  markRelease,
+  releaseNotice,
+  type Amount,
+  type Attempt,
+  type Origin,
+} from './content.js';
 import type { Target } from './target.js';
 
 /** A checkpoint keeps the work for each amount that was asked for, until a finished run has outdone it. */
 export interface Checkpoint {
   /** The work on the present request. The run adds to it. */
   readonly work: readonly Work[];
-  /** The work on other requests, which this one may build on. */
-  readonly earlier: readonly (readonly Work[])[];
+  /** Starts a problem that has just been planned from the work on other requests. */
+  readonly begin: Sampling['begin'];
   write(): void;
   /** Forgets the earlier work that the present work makes needless, and says whether there was any. */
   prune(): boolean;
 }
 
+/** Opens a checkpoint for a request. It says what becomes of the work in it, and says each thing once. */
 export async function openCheckpoint(
   target: Target<'checkpoint'>,
   origin: Origin,
   model: Model,
-  shard?: Shard,
+  { shard, onLog }: { readonly shard?: Shard; readonly onLog?: (message: string) => void },
 ): Promise<Checkpoint> {
   const attempts = target.existed ? await readAttempts(target.file, origin, model, shard) : [];
   const amount: Amount = Object.fromEntries(amountKeys.map((key) => [key, model.settings[key]]));
@@ -30,9 +41,28 @@ export async function openCheckpoint(
     work: noWork(model),
   };
   let others = attempts.filter((attempt) => attempt !== present);
+  const earlier = others.map(({ work }) => work);
+
+  const said = new Set<string>();
+  function say(notice?: string): void {
+    if (notice === undefined || said.has(notice)) return;
+    said.add(notice);
+    onLog?.(notice);
+  }
+  const begun = present.work.flatMap(({ draws }) => draws);
+  if (begun.length > 0) say(`Going on from ${target.file}.`);
+  say(releaseNotice(begun));
+  // This release may know a better cross-check, and it costs no samples.
+  for (const work of present.work) if (work.draws[0]?.plannedBy) delete work.check;
+
   return {
     work: present.work,
-    earlier: others.map(({ work }) => work),
+    begin(problem, plans) {
+      const { draws, notice } = resume(plans, earlier, { problem, shard }, model.settings);
+      say(notice);
+      say(releaseNotice(draws));
+      return draws;
+    },
     write: () => target.write({ ...origin, shard, attempts: [...others, present] }),
     prune() {
       const before = others.length;
@@ -51,7 +81,10 @@ async function readAttempts(file: string, origin: Origin, model: Model, shard?: 
     const problem = `this is the checkpoint of another run: it differs in ${difference}.`;
     throw new InputError(`${problem} It was left as it is. Repeat that run, or name another file.`, { file });
   }
-  for (const { work } of saved.attempts) expectProblems(file, work, model.problems.length);
+  for (const { work } of saved.attempts) {
+    expectProblems(file, work, model.problems.length);
+    markRelease(work, saved);
+  }
   return saved.attempts;
 }
 

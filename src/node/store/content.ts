@@ -2,12 +2,13 @@ import type { Model } from '../../model/problem.js';
 import type { Shard } from '../../model/result.js';
 import { defaultSeed, type Settings } from '../../model/settings.js';
 import type { Scenario } from '../../scenario/scenario.js';
-import type { Work } from '../../schedule/state.js';
+import type { Draws, Work } from '../../schedule/state.js';
 import type { Findings } from '../../solvers/solver.js';
 import { engineVersion } from '../package.js';
 
 /** Where a file's numbers come from. */
 export interface Origin {
+  /** The release that wrote the file. */
   readonly engine: string;
   readonly seed: number;
   /** The scenario's settings as numbers. They are only compared and shown: the model is built from `scenario`. */
@@ -44,8 +45,23 @@ export function differenceOf(a: Origin, b: Origin, ignored: readonly string[] = 
   if (section) return `"${section}" in its scenario`;
   if (a.seed !== b.seed) return `its seed (${a.seed}, not ${b.seed})`;
   const setting = differingKey(a.settings, b.settings, ['seed', ...ignored]);
-  if (setting) return `its setting "${setting}"`;
-  return a.engine === b.engine ? undefined : `its version of dual-ssa (${a.engine}, not ${b.engine})`;
+  return setting && `its setting "${setting}"`;
+}
+
+/** Marks the plans in a file of another release. The mark stays with them in whatever file they reach. */
+export function markRelease(work: readonly Work[], { engine }: Origin): void {
+  if (engine === engineVersion) return;
+  for (const draws of work.flatMap(({ draws }) => draws)) draws.plannedBy ??= engine;
+}
+
+/** What to tell a user whose result will hold samples of other releases, if it will. */
+export function releaseNotice(draws: readonly Draws[]): string | undefined {
+  const others = new Set(draws.flatMap(({ plannedBy }) => plannedBy ?? []));
+  if (others.size === 0) return undefined;
+  return (
+    `This run was begun by dual-ssa ${[...others].join(' and ')}, and this is ${engineVersion}. Its samples are kept. ` +
+    'The result will agree with an unbroken run within its errors, but may not have the same bytes.'
+  );
 }
 
 function differingKey(a: object, b: object, ignored: readonly string[]): string | undefined {

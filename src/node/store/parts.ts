@@ -1,23 +1,32 @@
-import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../errors.js';
-import { enter, gapsIn } from '../../schedule/reduction-tree.js';
+import { enter, gapsIn, samplesIn } from '../../schedule/reduction-tree.js';
+import { drawsAlike, sameData } from '../../schedule/resume.js';
 import { shareOf } from '../../schedule/shard.js';
-import { noDraws, type Work } from '../../schedule/state.js';
-import { differenceOf, type Contents, type Origin } from './content.js';
+import { effortOf, noDraws, type Draws, type Work } from '../../schedule/state.js';
+import { engineVersion } from '../package.js';
+import { differenceOf, markRelease, releaseNotice, type Contents, type Origin } from './content.js';
 import { damaged } from './envelope.js';
 import { expectProblems, readSaved } from './read.js';
 
 type Part = Contents['part'];
 
+/** The work of all parts on one problem, by the other release that planned it, if any. */
+type ByRelease = Map<string | undefined, Work>;
+
+const plansDiffer =
+  'The releases that made these parts chose different plans. Where they did, the batches of the plan with the most ' +
+  'work are used, and the rest are drawn again. To use every batch, make all parts with one release.';
+
 /** Joins all parts of one run, given in any order. Only one part is in memory at a time. */
-export function joinParts(files: readonly string[]): { origin: Origin; work: Work[] } {
+export function joinParts(files: readonly string[]): { origin: Origin; work: Work[]; notices: string[] } {
   if (files.length === 0) throw new InputError('There is nothing to merge. Name the files of all parts.');
   const first = readSaved('part', files[0]);
-  const work: Work[] = first.work.map(({ draws }) => ({ draws: draws.map(({ plan }) => noDraws(plan)) }));
+  const problems = first.work.map((): ByRelease => new Map());
   const seen = new Map<number, string>();
   for (const [position, file] of files.entries()) {
     const part = position === 0 ? first : readSaved('part', file);
-    const difference = differenceOfParts(part, first);
+    markRelease(part.work, part);
+    const difference = differenceOfParts(part, first, problems);
     if (difference) {
       throw new InputError(`this is not a part of the same run as ${files[0]}: it differs in ${difference}.`, { file });
     }
@@ -26,36 +35,74 @@ export function joinParts(files: readonly string[]): { origin: Origin; work: Wor
       throw new InputError(`part ${index}/${count} is repeated: ${seen.get(index)} holds it too.`, { file });
     }
     seen.set(index, file);
-    addPart(work, part, file);
+    addPart(problems, part, file);
   }
   refuseMissing(seen, first.shard.count);
-  const { engine, seed, settings, scenario } = first;
-  return { origin: { engine, seed, settings, scenario }, work };
+
+  const notice = releaseNotice(problems.flatMap((each) => [...each.values()]).flatMap(({ draws }) => draws));
+  const joined = problems.map(joinReleases);
+  const { seed, settings, scenario } = first;
+  return {
+    origin: { engine: engineVersion, seed, settings, scenario },
+    work: joined.map(({ work }) => work),
+    notices: [...(notice ? [notice] : []), ...(joined.every(({ whole }) => whole) ? [] : [plansDiffer])],
+  };
 }
 
-function differenceOfParts(a: Part, b: Part): string | undefined {
-  const [plansOfA, plansOfB] = [a, b].map(({ work }) => work.map(({ draws }) => draws.map(({ plan }) => plan)));
-  const difference = differenceOf(a, b);
+function differenceOfParts(part: Part, first: Part, problems: readonly ByRelease[]): string | undefined {
+  const difference = differenceOf(part, first);
   if (difference) return difference;
-  if (a.shard.count !== b.shard.count) return `its number of parts (${a.shard.count}, not ${b.shard.count})`;
-  return isDeepStrictEqual(plansOfA, plansOfB) ? undefined : 'the sampling settings that were chosen for it';
+  const [is, was] = [part.shard.count, first.shard.count];
+  if (is !== was) return `its number of parts (${is}, not ${was})`;
+  const plansOf = (draws: readonly Draws[]): object => draws.map(({ plan }) => plan);
+  // One release plans one request in one way.
+  const fits = part.work.every(({ draws }, problem) => {
+    const others = problems.at(problem)?.get(draws[0]?.plannedBy);
+    return !others || sameData(plansOf(draws), plansOf(others.draws));
+  });
+  return fits ? undefined : 'the sampling settings that were chosen for it';
 }
 
-function addPart(work: readonly Work[], part: Part, file: string): void {
-  expectProblems(file, part.work, work.length);
+function addPart(problems: readonly ByRelease[], part: Part, file: string): void {
+  expectProblems(file, part.work, problems.length);
   for (const [problem, { draws, check }] of part.work.entries()) {
-    work[problem].check ??= check;
+    const release = draws[0]?.plannedBy;
+    const work = problems[problem].get(release) ?? {
+      draws: draws.map(({ plan, plannedBy }) => ({ ...noDraws(plan), plannedBy })),
+    };
+    problems[problem].set(release, work);
+    // Another release's cross-check is done again, as this one may know a better.
+    if (release === undefined) work.check ??= check;
     if (check?.fault) continue;
-    for (const [planIndex, { plan, ledger }] of draws.entries()) {
-      const joined = work[problem].draws[planIndex];
-      const share = shareOf(joined, problem, part.shard);
-      const batches = ledger.reduce((sum, entry) => sum + entry.batches, 0);
-      if (gapsIn(ledger, ...share).length > 0 || batches !== share[1] - share[0]) {
+    for (const [planIndex, added] of draws.entries()) {
+      const share = shareOf(work.draws[planIndex], problem, part.shard);
+      const batches = added.ledger.reduce((sum, entry) => sum + entry.batches, 0);
+      if (gapsIn(added.ledger, ...share).length > 0 || batches !== share[1] - share[0]) {
         throw damaged(file, 'it does not hold the batches of its part');
       }
-      for (const entry of ledger) joined.ledger = enter(joined.ledger, entry, plan.batchSize);
+      addBatches(work.draws[planIndex], added);
     }
   }
+}
+
+function addBatches(draws: Draws, { ledger }: Draws): void {
+  for (const entry of ledger) draws.ledger = enter(draws.ledger, entry, draws.plan.batchSize);
+}
+
+/** The plans with the most work behind them, with all batches that fit them. It is `whole` if all do. */
+function joinReleases(releases: ByRelease): { work: Work; whole: boolean } {
+  const effort = ({ draws }: Work): number => (draws[0] ? effortOf(draws[0].plan, samplesIn(draws[0].ledger)) : 0);
+  // The names break a tie, so that the order of the files does not.
+  const [work, ...others] = [...releases]
+    .sort(([nameA = '', a], [nameB = '', b]) => effort(b) - effort(a) || (nameA < nameB ? -1 : 1))
+    .map(([, work]) => work);
+  let whole = true;
+  for (const [planIndex, added] of others.flatMap(({ draws }) => [...draws.entries()])) {
+    const draws = work.draws.at(planIndex);
+    if (draws?.goal === added.goal && drawsAlike(draws.plan, added.plan)) addBatches(draws, added);
+    else whole = false;
+  }
+  return { work, whole };
 }
 
 function refuseMissing(seen: ReadonlyMap<number, string>, count: number): void {

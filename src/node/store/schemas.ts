@@ -151,7 +151,12 @@ export const findings = record<Findings>({
 
 export const spanShape: Shape<Span> = { first: whole, batches: counting, samples: counting };
 
-const draws = record<Draws>({ plan, goal: z.number().min(1), ledger: z.array(record<Entry>({ ...spanShape, tally })) });
+const draws = record<Draws>({
+  plan,
+  goal: z.number().min(1),
+  ledger: z.array(record<Entry>({ ...spanShape, tally })),
+  plannedBy: z.string().optional(),
+});
 
 export const work = record<Work>({ draws: z.array(draws), check: check.optional() });
 

@@ -69,7 +69,6 @@ describe('three parts of a sweep', () => {
     [() => ({ seed: 2 }), 'its seed (2, not 1)'],
     [() => ({ settings: { samples: 5 } }), 'its setting "samples"'],
     [({ scenario }) => ({ scenario: { ...scenario, time: 2 } }), '"time" in its scenario'],
-    [() => ({ engine: '0.0.1' }), 'its version of dual-ssa (0.0.1'],
     [() => ({ shard: { index: 3, count: 4 } }), 'its number of parts (4, not 3)'],
     [({ work }) => ({ work: work.toReversed() }), 'the sampling settings'],
   ])('are not joined to a foreign one (%#)', async (change, difference) => {

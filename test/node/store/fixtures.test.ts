@@ -4,6 +4,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from '@jest/globals';
 import { merge, openSolution, run } from '../../../src/index.js';
+import { engineVersion } from '../../../src/node/package.js';
 import { formatVersion } from '../../../src/node/store/migrate.js';
 import { expectWithinErrors } from '../../double-well.js';
 import { scratch } from '../../support.js';
@@ -53,6 +54,15 @@ describe.each(stored)('files of format version %i', (version) => {
   const copy = (name) => copies(`${version}-${name}`);
   const expected = index('expected.json');
   const network = expected['network.solution'].rows;
+  const { engine } = index('network.solution').content;
+
+  /** Options that collect the notices, and a check that they own up to another release, once. */
+  function listen() {
+    const log = [];
+    const waivers = () => log.filter((line) => line.includes(`dual-ssa ${engine}`) && line.includes('same bytes'));
+    const expectNotice = () => expect(waivers()).toHaveLength(engine === engineVersion ? 0 : 1);
+    return { how: { workers: 1, onLog: (line) => log.push(line) }, expectNotice };
+  }
 
   test.each(['plain.solution', 'population.solution', 'hermite.solution'])('%s reads out as it did', async (name) => {
     const solution = await openSolution(path(name));
@@ -101,7 +111,9 @@ describe.each(stored)('files of format version %i', (version) => {
     async function goOn(amount) {
       const checkpoint = copy(name);
       const marks = markedCopy(path(name), checkpoint);
-      const result = await run({ document }, { ...options, ...amount, checkpoint, workers: 1 });
+      const { how, expectNotice } = listen();
+      const result = await run({ document }, { ...options, ...amount, ...how, checkpoint });
+      expectNotice();
       expect(result).toMatchObject({ verdict: expect.stringMatching(/agrees|unchecked/) });
       expect(result.choices[0]).toMatchObject(plan);
       expect(marksIn(result)).toBe(marks);
@@ -115,11 +127,22 @@ describe.each(stored)('files of format version %i', (version) => {
       if (options.targetError) expect(result.rows[0].stderr).toBeLessThanOrEqual(options.targetError);
       else expect(drawn(result.choices[0])).toBe(drawn(options));
     });
+
+    // Within one release a fresh plan may take over, so that the bytes are those of an unbroken run.
+    (engine === engineVersion ? test.skip : test)('is extended, under its own plan', async () => {
+      const key = ['targetError', 'replicas', 'samples'].find((key) => key in options);
+      const amount = { [key]: key === 'targetError' ? 0.9 * options[key] : options[key] + 7 };
+      const result = await goOn(amount);
+      if (key === 'targetError') expect(result.rows[0].stderr).toBeLessThanOrEqual(amount[key]);
+      else expect(drawn(result.choices[0])).toBe(amount[key]);
+    });
   });
 
   test.each(Object.entries(index('short.json')))('parts (%s) that miss their target merge', async (_, was) => {
     const marks = was.parts.map((part) => markedCopy(path(part), copy(part)));
-    const result = await merge(was.parts.map(copy), { workers: 1 });
+    const { how, expectNotice } = listen();
+    const result = await merge(was.parts.map(copy), how);
+    expectNotice();
     expect(result.verdict).toBe('agrees');
     expect(drawn(result.choices[0])).toBeGreaterThan(was.firstRound);
     expect(result.rows[0].stderr).toBeLessThanOrEqual(was.options.targetError);
