@@ -11,118 +11,136 @@ const tails = { ln2: 2.3190468138462996e-17, log2e: 2.0355273740931033e-17, log1
 
 /** Rounds to 35 binary places. Such numbers add, and multiply by a whole number below 2^18, without rounding. */
 const shortened = (x: number): number => nearest(x * 2 ** 35) * 2 ** -35;
-const ln2Head = shortened(Math.LN2);
-const ln2Tail = Math.LN2 - ln2Head + tails.ln2;
+const ln2 = [shortened(Math.LN2), Math.LN2 - shortened(Math.LN2) + tails.ln2] as const;
 
 /** 2^k is at k + 1074. */
-const powersOfTwo = new Float64Array(1074 + 1024);
-for (let i = 0, power = Number.MIN_VALUE; i < powersOfTwo.length; i++, power *= 2) powersOfTwo[i] = power;
-const twoTo = (k: number): number => powersOfTwo[k + 1074];
+function tabulatePowers(): Float64Array {
+  const powers = new Float64Array(1074 + 1024);
+  for (let i = 0, power = Number.MIN_VALUE; i < powers.length; i++, power *= 2) powers[i] = power;
+  return powers;
+}
 
 /** 2^(j/128) is at 2j, followed by its tail. */
-const rootsOfTwo = new Float64Array(2 * 128);
-{
+function tabulateRoots(): Float64Array {
   let [root, tail] = [2, 0];
   for (let parts = 1; parts < 128; parts *= 2) [root, tail] = [squareRoot(root, tail), last.tail];
-  rootsOfTwo[0] = 1;
-  for (let at = 2; at < rootsOfTwo.length; at += 2) {
-    rootsOfTwo[at] = product(rootsOfTwo[at - 2], rootsOfTwo[at - 1], root, tail);
-    rootsOfTwo[at + 1] = last.tail;
+  const roots = new Float64Array(2 * 128);
+  roots[0] = 1;
+  for (let at = 2; at < roots.length; at += 2) {
+    roots[at] = product(roots[at - 2], roots[at - 1], root, tail);
+    roots[at + 1] = last.tail;
   }
+  return roots;
 }
 
-/** For n from 192 to 384, log(n/256) is at 2n, shortened and followed by its tail. */
-const logarithms = new Float64Array(2 * 385);
-for (const way of [1, -1]) {
-  for (let n = 256; n > 192 && n < 384; n += way) {
-    // log((n + way)/n) = 2 atanh(s)
-    const s = quotient(way, 0, 2 * n + way, 0);
-    const rest = last.tail + s * s * s * (1 / 3 + s * s * (1 / 5 + (s * s) / 7));
-    const total = sum(logarithms[2 * n], 2 * s, 2 * rest);
-    const head = shortened(total + logarithms[2 * n + 1]);
-    logarithms[2 * (n + way)] = head;
-    logarithms[2 * (n + way) + 1] = total - head + logarithms[2 * n + 1] + last.tail;
+/**
+ * For each c of nine bits from 0.75 to 1.5: c, 1/c, and log c, shortened and followed by its tail. The last eight bits
+ * of c number its row.
+ */
+function tabulateLogarithms(): Float64Array {
+  const rows = new Float64Array(4 * 256);
+  for (const way of [1, -1]) {
+    const one = way > 0 ? 256 : 512;
+    let [total, tail] = [0, 0];
+    for (let n = one; way > 0 ? n < 384 : n >= 384; n += way) {
+      rows.set([n / one, one / n, shortened(total), total - shortened(total) + tail], 4 * (n & 255));
+      // log((n + way)/n) = 2 atanh(s)
+      const s = quotient(way, 0, 2 * n + way, 0);
+      total = sum(total, 2 * s, tail + 2 * (last.tail + s * s * s * (1 / 3 + s * s * (1 / 5 + (s * s) / 7))));
+      tail = last.tail;
+    }
   }
+  return rows;
 }
 
-const double = new Float64Array(1);
-const words = new Int32Array(double.buffer);
+/**
+ * What reads the tables. V8 builds a closure's constants into the machine code, but a bundler turns those of a module
+ * into variables, which would cost these functions half their speed.
+ */
+function createKernels(): Record<'expm1' | 'log' | 'preciseLog', (x: number) => number> & {
+  exponential: (x: number, tail: number) => number;
+} {
+  const [powers, roots, logarithms] = [tabulatePowers(), tabulateRoots(), tabulateLogarithms()];
+  const [ln2Head, ln2Tail] = ln2;
+  const double = new Float64Array(1);
+  const words = new Int32Array(double.buffer);
 
-/** The k for which x / 2^k lies from 0.75 to 1.5, for a normal x > 0. */
-function exponentOf(x: number): number {
-  double[0] = x;
-  return (words[1] - 0x3fe80000) >> 20;
+  const twoTo = (k: number): number => powers[k + 1074];
+
+  /** e^(x + tail) less the head of 2^(n/128), both without the factor 2^(n >> 7). */
+  const beyondRoot = (x: number, tail: number, n: number): number => {
+    const r = x - n * (ln2Head / 128) + (tail - n * (ln2Tail / 128));
+    const r2 = r * r;
+    const at = 2 * (n & 127);
+    return (
+      roots[at + 1] + roots[at] * (r + r2 * (1 / 2 + r * (1 / 6) + r2 * (1 / 24 + r * (1 / 120) + r2 * (1 / 720))))
+    );
+  };
+
+  /** e^(x + tail) */
+  const exponential = (x: number, tail: number): number => {
+    if (!(Math.abs(x) < 750)) return x < 0 ? 0 : x * Infinity;
+    const n = nearest(x * (128 * Math.LOG2E));
+    // 2^k itself may be out of range.
+    const k = n >> 7;
+    return (roots[2 * (n & 127)] + beyondRoot(x, tail, n)) * twoTo(k >> 1) * twoTo(k - (k >> 1));
+  };
+
+  const expm1 = (x: number): number => {
+    if (Math.abs(x) < 1 / 16) {
+      const high = 1 / 720 + x * (1 / 5040 + x * (1 / 40320 + x * (1 / 362880 + x * (1 / 3628800))));
+      return x === 0 ? x : x + x * x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * high))));
+    }
+    if (!(Math.abs(x) < 50)) return exponential(x, 0) - 1;
+    const n = nearest(x * (128 * Math.LOG2E));
+    const scale = twoTo(n >> 7);
+    return sum(scale * roots[2 * (n & 127)], -1, scale * beyondRoot(x, 0, n));
+  };
+
+  /** For a normal x = 2^k c (1 + r), with the nearest c of the table: k times 2^8, plus the row of c, plus 128. */
+  const locate = (x: number): number => {
+    double[0] = x;
+    return (words[1] - 0x3fe7f800) >> 12;
+  };
+
+  const log = (x: number): number => {
+    if (!(x >= 2 ** -1022 && x < Infinity)) return preciseLog(x);
+    const place = locate(x);
+    const k = place >> 8;
+    const at = 4 * ((place - 128) & 255);
+    const r = (x * twoTo(-k) - logarithms[at]) * logarithms[at + 1];
+    const r2 = r * r;
+    const series = r2 * (r * (1 / 3) - 1 / 2 + r2 * (r * (1 / 5) - 1 / 4 - r2 * (1 / 6)));
+    return k * ln2Head + logarithms[at + 2] + (r + (k * ln2Tail + logarithms[at + 3] + series));
+  };
+
+  /** The logarithm and its tail, to about 68 bits. */
+  const preciseLog = (x: number): number => {
+    if (!(x > 0 && x < Infinity)) return x === 0 ? -Infinity : x > 0 ? x : NaN;
+    const lift = x < 2 ** -1022 ? 54 : 0;
+    const place = locate(x * twoTo(lift));
+    const k = (place >> 8) - lift;
+    const at = 4 * ((place - 128) & 255);
+    const excess = x * twoTo(lift) * twoTo(-k - lift) - logarithms[at];
+    const r = excess * logarithms[at + 1];
+    // With 24 bits, its square and its product with c are exact.
+    const head = Math.fround(r);
+    const rest = (excess - head * logarithms[at]) * logarithms[at + 1];
+    const r2 = r * r;
+    const cubic = r2 * r * (1 / 3 - r * (1 / 4) + r2 * (1 / 5 - r * (1 / 6) + r2 * (1 / 7 - r * (1 / 8))));
+    const linear = normalised(k * ln2Head + logarithms[at + 2], head);
+    const small = last.tail + k * ln2Tail + logarithms[at + 3] + (rest - 0.5 * rest * (head + r) + cubic);
+    return normalised(normalised(linear, -0.5 * head * head), last.tail + small);
+  };
+
+  return { exponential, expm1, log, preciseLog };
 }
 
-export const square = (x: number): number => x * x;
+const { exponential, expm1, log, preciseLog } = createKernels();
 
-/** The excess of e^(x + tail) over 2^(n/128), as a share of it. */
-function excessOverRoot(x: number, tail: number, n: number): number {
-  const r = x - n * (ln2Head / 128) + (tail - n * (ln2Tail / 128));
-  const r2 = r * r;
-  return r + r2 * (1 / 2 + r * (1 / 6) + r2 * (1 / 24 + r * (1 / 120) + r2 * (1 / 720)));
-}
-
-/** e^(x + tail) */
-function exponential(x: number, tail: number): number {
-  if (!(Math.abs(x) < 750)) return x < 0 ? 0 : x * Infinity;
-  const n = nearest(x * (128 * Math.LOG2E));
-  const at = 2 * (n & 127);
-  const mantissa = rootsOfTwo[at] + (rootsOfTwo[at + 1] + rootsOfTwo[at] * excessOverRoot(x, tail, n));
-  // 2^k itself may be out of range.
-  const k = n >> 7;
-  return mantissa * twoTo(k >> 1) * twoTo(k - (k >> 1));
-}
-
+export { expm1, log };
 export const exp = (x: number): number => exponential(x, 0);
-
-export function expm1(x: number): number {
-  if (Math.abs(x) < 1 / 16) {
-    const high = 1 / 720 + x * (1 / 5040 + x * (1 / 40320 + x * (1 / 362880 + x * (1 / 3628800))));
-    return x === 0 ? x : x + x * x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * high))));
-  }
-  if (!(Math.abs(x) < 50)) return exp(x) - 1;
-  const n = nearest(x * (128 * Math.LOG2E));
-  const at = 2 * (n & 127);
-  const scale = twoTo(n >> 7);
-  return sum(scale * rootsOfTwo[at], -1, scale * (rootsOfTwo[at + 1] + rootsOfTwo[at] * excessOverRoot(x, 0, n)));
-}
-
-/** With x = 2^k c (1 + r) for a c of the table, this is log(1 + r) - r + r²/2. */
-function cubicTerms(r: number): number {
-  const r2 = r * r;
-  return r2 * r * (1 / 3 - r * (1 / 4) + r2 * (1 / 5 - r * (1 / 6) + r2 * (1 / 7 - r * (1 / 8))));
-}
-
-export function log(x: number): number {
-  if (!(x >= 2 ** -1022 && x < Infinity)) return preciseLog(x);
-  const k = exponentOf(x);
-  const mantissa = x * twoTo(-k) * 256;
-  const n = nearest(mantissa);
-  const r = (mantissa - n) / n;
-  const at = 2 * (n | 0);
-  return k * ln2Head + logarithms[at] + (r + (k * ln2Tail + logarithms[at + 1] - 0.5 * r * r + cubicTerms(r)));
-}
-
-/** The logarithm and its tail, to about 68 bits. */
-function preciseLog(x: number): number {
-  if (!(x > 0 && x < Infinity)) return x === 0 ? -Infinity : x > 0 ? x : NaN;
-  const lift = x < 2 ** -1022 ? 54 : 0;
-  const normal = x * twoTo(lift);
-  const exponent = exponentOf(normal);
-  const mantissa = normal * twoTo(-exponent) * 256;
-  const n = nearest(mantissa);
-  const r = (mantissa - n) / n;
-  // With 24 bits, its square and its product with n are exact.
-  const head = Math.fround(r);
-  const rest = (mantissa - n - head * n) / n;
-  const k = exponent - lift;
-  const at = 2 * (n | 0);
-  const linear = normalised(k * ln2Head + logarithms[at], head);
-  const small = last.tail + k * ln2Tail + logarithms[at + 1] + (rest - 0.5 * rest * (head + r) + cubicTerms(r));
-  const quadratic = normalised(linear, -0.5 * head * head);
-  return normalised(quadratic, last.tail + small);
-}
+export const square = (x: number): number => x * x;
 
 /** log(x + tail) */
 const logOfSum = (x: number, tail: number): number => preciseLog(x) + (last.tail + tail / x);
@@ -165,7 +183,7 @@ function unusualPower(x: number, y: number): number {
 }
 
 /** e^x / 2, also where e^x overflows. */
-const halfExp = (x: number): number => exponential(x - ln2Head, -ln2Tail);
+const halfExp = (x: number): number => exponential(x - ln2[0], -ln2[1]);
 
 export function sinh(x: number): number {
   return Math.abs(x) > 20 ? Math.sign(x) * halfExp(Math.abs(x)) : (expm1(x) - expm1(-x)) / 2;

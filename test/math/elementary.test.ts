@@ -32,7 +32,7 @@ const seams = [
   ...range(-60, 60).map((k) => pow(2, k)),
   ...[10, 20, 25, 50, 0.75, 1.5, Math.SQRT1_2],
   ...range(0, 200).map((n) => ((n + 0.5) * Math.LN2) / 128),
-  ...range(192, 384).flatMap((n) => [(n + 0.5) / 256, (n + 0.5) / 256 - 1]),
+  ...range(384, 768).flatMap((n) => [(n + 0.5) / 512, n / 512, n / 512 - 1]),
   ...range(0, 31).flatMap((j) => [(j + 0.5) / 32, 32 / (j + 0.5)]),
   ...range(0, 20).map((n) => ((n + 0.5) * PI) / 2),
 ].flatMap((x) => [x, -x]);
@@ -72,7 +72,7 @@ test.each(['pow', 'atan2', 'hypot'])("%s is the engine's, but for rounding", (na
 
 test('a huge exponent loses no digit', () => {
   // By 200-bit arithmetic. Node 20 is off in the 14th digit.
-  expect(pow(1.0000002, 3e9)).toBe(3.772792735034506e+260);
+  expect(pow(1.0000002, 3e9)).toBe(3.772792735034506e260);
 });
 
 test('results that a double can hold are exact', () => {

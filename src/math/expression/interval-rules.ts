@@ -1,3 +1,4 @@
+import { cos, cosh, pow, sin, tan } from '../elementary.js';
 import { operations, type Operator } from './operators.js';
 
 export interface Interval {
@@ -7,7 +8,8 @@ export interface Interval {
 
 /**
  * Bounds an operation on x from `a` to `b` and, if it has a second argument, y from `c` to `d`. A NaN in either bound
- * means that the value may be NaN. Rounding is monotone, so these bound the rounded values with no outward step.
+ * means that the value may be NaN. Rounding is monotone, and so are our elementary functions, so these bound the
+ * rounded values with no outward step.
  */
 type Rule = (result: Interval, a: number, b: number, c: number, d: number) => void;
 
@@ -63,15 +65,15 @@ const divide: Rule = (result, a, b, c, d) => {
 
 const power: Rule = (result, a, b, c, d) => {
   if (!bounded(c, d) || (a < 0 && !(c === d && Number.isInteger(c)))) set(result, NaN, NaN);
-  else if (!holdsZero(a, b)) span(result, a ** c, a ** d, b ** c, b ** d);
+  else if (!holdsZero(a, b)) span(result, pow(a, c), pow(a, d), pow(b, c), pow(b, d));
   else if (c < 0) set(result, -Infinity, Infinity);
-  else if (a === 0) span(result, a ** c, a ** d, b ** c, b ** d);
-  else span(result, a ** c, b ** c, 0 ** c);
+  else if (a === 0) span(result, pow(a, c), pow(a, d), pow(b, c), pow(b, d));
+  else span(result, pow(a, c), pow(b, c), pow(0, c));
 };
 
-const tan: Rule = (result, a, b) => {
+const tangent: Rule = (result, a, b) => {
   if (bounded(a, b) && passes(Math.PI / 2, Math.PI, a, b)) set(result, -Infinity, Infinity);
-  else span(result, Math.tan(a), Math.tan(b));
+  else span(result, tan(a), tan(b));
 };
 
 const mod: Rule = (result, a, b, c, d) => {
@@ -96,10 +98,10 @@ export const intervalRules: Readonly<Record<Exclude<Operator, 'if'>, Rule>> = {
   min: (result, a, b, c, d) => set(result, Math.min(a, c), Math.min(b, d)),
   max: (result, a, b, c, d) => set(result, Math.max(a, c), Math.max(b, d)),
   abs: valley(Math.abs),
-  cosh: valley(Math.cosh),
-  sin: wave(Math.sin, Math.PI / 2),
-  cos: wave(Math.cos, 0),
-  tan,
+  cosh: valley(cosh),
+  sin: wave(sin, Math.PI / 2),
+  cos: wave(cos, 0),
+  tan: tangent,
   // It is NaN between whole numbers.
   factorial: (result) => set(result, NaN, NaN),
   step: (result, a, b) => truth(result, a >= 0, b < 0),

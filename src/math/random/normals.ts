@@ -1,3 +1,4 @@
+import { exp, log } from '../elementary.js';
 import type { Uniforms } from './uniforms.js';
 
 /** Marsaglia and Tsang's ziggurat of 256 layers with equal areas. The base layer holds the tail beyond `tailStart`. */
@@ -5,12 +6,11 @@ const layers = 256;
 const tailStart = 3.654152885361009;
 const layerArea = 0.00492867323399;
 
-const density = (x: number): number => Math.exp((-x * x) / 2);
+const density = (x: number): number => exp((-x * x) / 2);
 
 const widths = new Float64Array(layers + 1);
 widths.set([layerArea / density(tailStart), tailStart]);
-for (let i = 2; i < layers; i++)
-  widths[i] = Math.sqrt(-2 * Math.log(layerArea / widths[i - 1] + density(widths[i - 1])));
+for (let i = 2; i < layers; i++) widths[i] = Math.sqrt(-2 * log(layerArea / widths[i - 1] + density(widths[i - 1])));
 
 /** Fills a vector with independent standard normal variates. */
 export function fillNormals(out: Float64Array, uniforms: Uniforms): void {

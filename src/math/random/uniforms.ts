@@ -1,3 +1,4 @@
+import { log } from '../elementary.js';
 import type { Stream } from './stream.js';
 
 /**
@@ -33,6 +34,6 @@ export class Uniforms {
 
   /** An exponential variate of mean 1. It is finite, and may be 0. */
   exponential(): number {
-    return -Math.log(1 - this.next());
+    return -log(1 - this.next());
   }
 }

@@ -1,4 +1,5 @@
 import { limits } from '../../limits.js';
+import { pow } from '../../math/elementary.js';
 import { call, constant, type Expression } from '../../math/expression/expression.js';
 import { suggest } from '../../suggest.js';
 import { tooLarge, type Fail } from '../imported.js';
@@ -129,5 +130,5 @@ function numberIn({ attributes, texts, line }: Element, fail: Fail): number {
   if (parts.length !== 2) return refuse();
   if (type === 'rational') return parse(parts[0]) / parse(parts[1]);
   if (type !== 'e-notation') return refuse();
-  return parseDouble(parts.join('e')) ?? parse(parts[0]) * 10 ** parse(parts[1]);
+  return parseDouble(parts.join('e')) ?? parse(parts[0]) * pow(10, parse(parts[1]));
 }

@@ -1,3 +1,4 @@
+import { pow } from '../../math/elementary.js';
 import type { Fail } from '../imported.js';
 import { describe, itemsOf, numberOf } from './elements.js';
 import { avogadro } from './mathml.js';
@@ -25,7 +26,7 @@ export function createUnitCheck(model: Element, fail: Fail): (unit: string | und
         numberOf(factor, attribute, fail),
       );
       const kind = moleculesIn.get(factor.attributes.get('kind') ?? '') ?? NaN;
-      return size * (multiplier * 10 ** scale * kind) ** exponent;
+      return size * pow(multiplier * pow(10, scale) * kind, exponent);
     }, 1);
   }
 

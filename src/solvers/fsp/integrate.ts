@@ -1,3 +1,4 @@
+import { pow } from '../../math/elementary.js';
 import { stepsFor } from '../../math/sparse/rk4.js';
 import { absoluteSum } from './adaptive-rk4.js';
 import { cost, OutOfReach } from './effort.js';
@@ -55,7 +56,7 @@ export function march(
       time = stop;
       return;
     }
-    const fitting = length * Math.max(0.1, Math.min(4, 0.9 * (tolerance / error) ** 0.25) || 0);
+    const fitting = length * Math.max(0.1, Math.min(4, 0.9 * pow(tolerance / error, 0.25)) || 0);
     if (!(error <= tolerance)) step = fitting;
     else if (tracker.commit(time)) {
       if (to < stop) [shortest, step] = [Math.min(shortest, length), fitting];

@@ -1,3 +1,4 @@
+import { square } from '../../math/elementary.js';
 import { createEvaluator } from '../../math/expression/evaluator.js';
 import { cellCount } from '../../model/cells.js';
 import { networkSlots } from '../../model/network.js';
@@ -60,7 +61,7 @@ export function createReadout(problem: NetworkProblem, { chain, effort }: Settin
       const mean = isConstant ? observable.least : sum / mass;
       let squares = 0;
       for (let index = 0; index < states.size; index++) {
-        if (Number.isFinite(values[index])) squares += probability[index] * (values[index] - mean) ** 2;
+        if (Number.isFinite(values[index])) squares += probability[index] * square(values[index] - mean);
       }
       const cell = output * observables.length + place;
       reference[cell] = mean;

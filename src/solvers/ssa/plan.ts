@@ -1,3 +1,4 @@
+import { log2, pow, square } from '../../math/elementary.js';
 import { createStream, type StreamKey } from '../../math/random/stream.js';
 import { mergeMoments, worstStandardError, type Moments } from '../../math/statistics/moments.js';
 import { cellCount, horizonOf } from '../../model/cells.js';
@@ -93,11 +94,13 @@ export function planNetwork(
   if (targetError === undefined) return { ...plan, count };
   // An outcome of size 1 that n samples all miss may still have a chance of about 3/n.
   const floor = Math.max(leastForTarget, Math.min(3 / targetError, affordable));
-  return { ...plan, count: Math.ceil(Math.max(floor, (spread / targetError) ** 2)), targetError };
+  return { ...plan, count: Math.ceil(Math.max(floor, square(spread / targetError))), targetError };
 }
 
+const powerOfTwoIn = (most: number): number => pow(2, Math.floor(log2(Math.max(1, most))));
+
 function batchSizeFor(runCost: number, { fullBatch = 1 }: KernelMethod): number {
-  const size = 2 ** Math.floor(Math.log2(Math.max(1, Math.min(largestBatch, work.batch / runCost))));
+  const size = powerOfTwoIn(Math.min(largestBatch, work.batch / runCost));
   if (size >= fullBatch) return size;
-  return 2 ** Math.floor(Math.log2(Math.max(1, Math.min(fullBatch, work.fullLanes / runCost))));
+  return powerOfTwoIn(Math.min(fullBatch, work.fullLanes / runCost));
 }

@@ -81,6 +81,18 @@ describe.each(everyMethod)('%s', (method) => {
   });
 });
 
+test('the kernel never takes one remembered call for another, with more arguments than it has room for', () => {
+  const document = {
+    species: { X: 0, wrong: 0 },
+    reactions: rated(
+      ['-> X', 'X < 20000'],
+      ['-> wrong', '1e6 * (abs(log(exp(X / 100)) - X / 100) + abs(log(1.5^(X / 100)) - log(1.5) * X / 100) > 1e-9)'],
+    ),
+    time: 1e5,
+  };
+  expect(sampleOf(document, 'simd', 3).means).toEqual([20000, 0]);
+});
+
 test.each([
   ...['abs', 'sign', 'floor', 'ceil', 'round', 'exp', 'sin', 'tanh', 'sigmoid', 'step', 'not'].map(
     (f) => `${f}(X / Y - 2.5)`,

@@ -1,3 +1,5 @@
+import { pow } from '../../../math/elementary.js';
+
 /** A double's exponent field has this many values. */
 const exponents = 2048;
 
@@ -24,7 +26,7 @@ export interface Bins {
  * time that does not depend on the number of items.
  */
 export function createBins(items: number): Bins {
-  const ceilings = new Float64Array(exponents).map((_, exponent) => 2 ** (exponent - 1022));
+  const ceilings = new Float64Array(exponents).map((_, exponent) => pow(2, exponent - 1022));
   const scratch = new Float64Array(1);
   const scratchWords = new Uint32Array(scratch.buffer);
   /** An item of weight 0 is in no bin, which is written -1. */

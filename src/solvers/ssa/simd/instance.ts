@@ -17,14 +17,12 @@ export interface Instance extends Pick<Exports, 'advance'> {
   readonly load: (job: Job) => ArrayBuffer;
 }
 
-export function instantiate({ text, layout, rows, constants, called, times }: Program, slots: Slots): Instance {
-  // V8 calls Math's own functions without entering JavaScript.
-  const scalar = Object.fromEntries(
-    [...called].map((name) => [name, name === 'power' ? Math.pow : operations[name].apply]),
-  );
+export function instantiate({ text, layout, rows, constants, called, memos, times }: Program, slots: Slots): Instance {
+  const scalar = Object.fromEntries([...called].map((name) => [name, operations[name].apply]));
   const { memory, advance } = assemble(text, { scalar }) as Exports;
   const evaluators = constants.map((expression) => createEvaluator(expression, slots));
 
+  new Float64Array(memory.buffer).fill(NaN, memos / 8, times / 8);
   const changes = new Float64Array(memory.buffer, layout.changes);
   rows.forEach(({ change }, row) => {
     for (const { species, count } of change) changes[(row * layout.rowSize) / 8 + species] = count;

@@ -6,8 +6,11 @@ import { formulaOf, type Kinetics } from '../../../model/kinetics/kinetics.js';
 import { networkSampler, type NetworkSampler } from '../method.js';
 import { createSimdKernel } from './kernel.js';
 
-/** Nanoseconds, fitted to measurements on rings of 32 to 400 reactions and on Hill functions. */
-const cost = { event: 3, reaction: 0.3, species: 0.35, operation: 0.5, call: 40 };
+/**
+ * Nanoseconds, fitted to measurements on rings of 32 to 400 reactions and on Hill functions. A call takes about 5 if its
+ * arguments recur, and 15 to 45 if they do not.
+ */
+const cost = { event: 3, reaction: 0.3, species: 0.35, operation: 0.5, call: 15 };
 
 export const simd: NetworkSampler<'simd'> = networkSampler({
   name: 'simd',

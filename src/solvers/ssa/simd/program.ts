@@ -3,7 +3,7 @@ import { limits } from '../../../limits.js';
 import type { Expression } from '../../../math/expression/expression.js';
 import type { Operator } from '../../../math/expression/operators.js';
 import type { Kinetics } from '../../../model/kinetics/kinetics.js';
-import { calledFunction } from './calls.js';
+import { calledFunction, memoBytes } from './calls.js';
 import { blockBytes, layOut, pairBytes, register, rowsOf, type Layout, type Row } from './layout.js';
 import { refillFunction } from './random.js';
 import { settleFunction } from './record-outputs.js';
@@ -17,6 +17,8 @@ export interface Program {
   readonly rows: readonly Row[];
   readonly constants: readonly Expression[];
   readonly called: ReadonlySet<Operator>;
+  /** The address of the tables of remembered calls, which must be filled with NaN. */
+  readonly memos: number;
   /** The address of the output times. Nothing lies past them. */
   readonly times: number;
 }
@@ -36,8 +38,9 @@ export function writeProgram(kinetics: Kinetics): Program {
   const step = writeStep(kinetics, rows, layout);
   checkSize(step.locals.length, mostLocals);
   const { constants, called } = step;
-  const times = layout.constants + constants.length * pairBytes;
-  const calls = [...called].map(calledFunction);
+  const memos = layout.constants + constants.length * pairBytes;
+  const calls = [...called].map((operator, i) => calledFunction(operator, memos + i * memoBytes));
+  const times = memos + calls.length * memoBytes;
   const text = block(
     'module',
     ...calls.map(({ declaration }) => declaration),
@@ -47,7 +50,7 @@ export function writeProgram(kinetics: Kinetics): Program {
     settleFunction(layout, rows, times),
     advanceFunction(layout, step),
   );
-  return { text, layout, rows, constants, called, times };
+  return { text, layout, rows, constants, called, memos, times };
 }
 
 /**
