@@ -1,0 +1,252 @@
+import type { Equation } from './equation.js';
+import { Generator } from './generator.js';
+import { addScaled, dot, readOut, readoutAt, type Lattice, type Readout } from './lattice.js';
+import { sampleTarget, type Question, type Sampled } from './question.js';
+import { chooseStepper, type Column, type Load, type Stepper } from './stepping.js';
+import { nanoseconds, type Meter } from './work.js';
+
+/** The error of the time steps is measured against a sweep with this share of them. */
+const fewerSteps = 0.6;
+/** Backward solutions are worth keeping at up to this many times the cost of forward ones. */
+const keepingCost = 5;
+
+/** What is the same at every refinement level. */
+export interface Task {
+  readonly equation: Equation;
+  readonly question: Question;
+  /** The times at which steps must end. */
+  readonly mesh: readonly number[];
+  readonly meter: Meter;
+}
+
+/** The value of each cell after time 0, and how much of it may rest on the edges. */
+export interface Cells {
+  readonly values: Float64Array;
+  readonly edgeErrors: Float64Array;
+}
+
+/** What one sweep forward from all the starts together shows. */
+export interface Survey {
+  /** For each time, the mean of each target and the mean of its size. */
+  readonly means: number[][];
+  readonly sizes: number[][];
+  /** For each stop, the time spent at each node so far. */
+  readonly occupations: Float64Array[];
+  /** The probability that would have leaked from each node. */
+  readonly leaked: Float64Array;
+  /** How far the total probability strayed from 1, which measures rounding. */
+  readonly rounding: number;
+  /** The cells, if there is one start. */
+  readonly cells?: Cells;
+}
+
+/** One lattice, and the sweeps through time that can be made on it. */
+export class Level {
+  readonly generator: Generator;
+  readonly stepper: Stepper;
+  /** Whether one sweep back for each target is the way to the cells, and not one forward for each start. */
+  readonly backward: boolean;
+  readonly readouts: readonly Readout[];
+  private readonly sampled: Sampled[] = [];
+
+  /** `times` are the output times and any others that the survey should be accurate at. */
+  constructor(
+    readonly task: Task,
+    readonly lattice: Lattice,
+    readonly steps: number,
+    readonly times: readonly number[],
+    keep: boolean,
+  ) {
+    const { equation, question, mesh, meter } = task;
+    const { starts, targets } = question;
+    this.generator = new Generator(equation, lattice, times[times.length - 1], meter);
+    this.readouts = starts.map((start) => readoutAt(lattice, start));
+    meter.spend(starts.length * this.readouts[0].nodes.length * 3 * nanoseconds.operation);
+    const sweeps = this.sharesSweep ? 1 : question.times.length;
+    const [forward, backward] = [starts.length > 1 ? starts.length : 0, (targets.length + 1) * sweeps];
+    this.backward = backward <= (keep ? keepingCost * (forward + 2) : forward);
+    const load: Load = {
+      outputs: times,
+      steps,
+      sweeps: 2 + (this.backward ? sweeps : Math.min(forward, 1)),
+      columns: 2 + (this.backward ? backward : forward),
+    };
+    this.stepper = chooseStepper(this.generator, mesh, load, meter);
+  }
+
+  /** Whether nothing depends on the time, so that one sweep back passes every output. */
+  private get sharesSweep(): boolean {
+    return !this.task.equation.timed && !this.task.question.targets.some(({ field }) => field.timed);
+  }
+
+  target(index: number, time: number): Sampled {
+    const { equation, question, meter } = this.task;
+    const target = question.targets[index];
+    const take = (): Sampled => sampleTarget(target, equation, this.lattice, time, this.generator.voids, meter);
+    return target.field.timed ? take() : (this.sampled[index] ??= take());
+  }
+
+  private targets(time: number): Sampled[] {
+    return this.task.question.targets.map((_, index) => this.target(index, time));
+  }
+
+  /** All the starts, with unequal weights so that the errors of symmetric ones do not cancel. */
+  mixture(): Float64Array {
+    const weights = this.readouts.map((_, i) => unevenWeight(i));
+    const total = weights.reduce((a, b) => a + b);
+    return this.distribution((start) => weights[start] / total);
+  }
+
+  private distribution(weightOf: (start: number) => number): Float64Array {
+    const vector = new Float64Array(this.lattice.size);
+    for (const [start, { nodes, weights }] of this.readouts.entries()) {
+      const weight = weightOf(start);
+      if (weight > 0) nodes.forEach((node, i) => (vector[node] += weight * weights[i]));
+    }
+    return vector;
+  }
+
+  /** The means of a survey with fewer steps, unless the steps are tied to the spacing. */
+  roughMeans(): number[][] | undefined {
+    return this.stepper.explicit ? undefined : this.survey([], this.steps * fewerSteps).means;
+  }
+
+  survey(pauses: readonly number[], steps = this.steps): Survey {
+    const { times, lattice } = this;
+    const { question, meter } = this.task;
+    const stops = [...new Set([...times, ...pauses])].sort((a, b) => a - b);
+    const [means, sizes, occupations]: [number[][], number[][], Float64Array[]] = [[], [], []];
+    const cells = question.starts.length === 1 ? emptyCells(this.task.question) : undefined;
+    const [integral, leaked] = [new Float64Array(lattice.size), new Float64Array(lattice.size)];
+    let rounding = 0;
+    // Sampling comes first, as it marks the nodes at which a target has no value.
+    this.targets(times[times.length - 1]);
+    const visit = (stop: number, [column]: readonly Column[]): void => {
+      const [time, { vector }] = [stops[stop], column];
+      if (pauses.includes(time)) occupations.push((column.integral as Float64Array).slice());
+      if (time !== times[means.length]) return;
+      const targets = this.targets(time);
+      meter.spend(2 * targets.length * lattice.size * nanoseconds.pass);
+      means.push(targets.map(({ values }) => dot(vector, values)));
+      sizes.push(targets.map(({ values }) => meanSize(vector, values)));
+      rounding = Math.max(rounding, Math.abs(total(vector) - 1));
+      leaked.set(column.leaked as Float64Array);
+      if (cells && question.times.includes(time)) this.fill(cells, question.times.indexOf(time), [column], targets);
+    };
+    this.stepper.sweep({
+      columns: [{ vector: this.mixture(), integral, leaked }],
+      outputs: times,
+      stops,
+      steps,
+      visit,
+    });
+    return { means, sizes, occupations, leaked, rounding, cells };
+  }
+
+  private fill(
+    { values, edgeErrors }: Cells,
+    output: number,
+    columns: readonly Column[],
+    targets: readonly Sampled[],
+  ): void {
+    const {
+      question: { pairs },
+      meter,
+    } = this.task;
+    meter.spend(pairs.length * this.lattice.size * nanoseconds.pass);
+    const leaks = columns.map(({ leaked }) => Math.abs(total(leaked as Float64Array)));
+    for (const [i, { start, target }] of pairs.entries()) {
+      values[output * pairs.length + i] = dot(columns[start].vector, targets[target].values);
+      edgeErrors[output * pairs.length + i] = leaks[start] * targets[target].worth;
+    }
+  }
+
+  solveForward(): Cells {
+    const { times, starts } = this.task.question;
+    const cells = emptyCells(this.task.question);
+    const columns = starts.map((_, own) => ({
+      vector: this.distribution((start) => +(start === own)),
+      leaked: new Float64Array(this.lattice.size),
+    }));
+    const visit = (stop: number, now: readonly Column[]): void =>
+      this.fill(cells, stop, now, this.targets(times[stop]));
+    this.stepper.sweep({ columns, outputs: times, stops: times, steps: this.steps, visit });
+    return cells;
+  }
+
+  /** Calls `visit` with the solutions of each output time in turn. They are overwritten afterwards. */
+  solveBackward(visit: (output: number, solution: Solution) => void): void {
+    const { times } = this.task.question;
+    for (const [first, stops] of this.sharesSweep
+      ? [[0, times] as const]
+      : times.map((time, i) => [i, [time]] as const)) {
+      const from = stops[stops.length - 1];
+      const targets = this.targets(from);
+      const worths = targets.map(({ worth }) => worth);
+      this.stepper.sweep({
+        columns: [
+          { vector: new Float64Array(this.lattice.size), fed: true },
+          ...targets.map(({ values }) => ({ vector: values })),
+        ],
+        from,
+        outputs: stops,
+        stops,
+        steps: this.steps,
+        visit: (stop, [leaks, ...rest]) =>
+          visit(first + stop, { expectations: rest.map(({ vector }) => vector), leaks: leaks.vector, worths }),
+      });
+    }
+  }
+
+  /** A sum of all the targets, each divided by its `scale`. */
+  blend(time: number, scaleOf: (target: number) => number): Float64Array {
+    const blend = new Float64Array(this.lattice.size);
+    this.targets(time).forEach(({ values }, i) => addScaled(blend, unevenWeight(i) / (scaleOf(i) || Infinity), values));
+    return blend;
+  }
+}
+
+/** The expectation of each target from every node at one output time, and the chance of leaking. */
+export interface Solution {
+  readonly expectations: readonly Float64Array[];
+  readonly leaks: Float64Array;
+  /** For each target, what a path that leaks may be worth. */
+  readonly worths: readonly number[];
+}
+
+/** Reads the cells of one output time. */
+export function readCells(
+  { values, edgeErrors }: Cells,
+  output: number,
+  { pairs }: Question,
+  readouts: readonly Readout[],
+  solution: Solution,
+): void {
+  const leaks = readouts.map((readout) => Math.abs(readOut(readout, solution.leaks)));
+  pairs.forEach(({ start, target }, i) => {
+    values[output * pairs.length + i] = readOut(readouts[start], solution.expectations[target]);
+    edgeErrors[output * pairs.length + i] = leaks[start] * solution.worths[target];
+  });
+}
+
+export function emptyCells({ times, pairs }: Question): Cells {
+  return {
+    values: new Float64Array(times.length * pairs.length),
+    edgeErrors: new Float64Array(times.length * pairs.length),
+  };
+}
+
+/** Between 1 and 2, by the golden ratio. */
+const unevenWeight = (index: number): number => 1 + ((index * 0.6180339887498949) % 1);
+
+function total(vector: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < vector.length; i++) sum += vector[i];
+  return sum;
+}
+
+function meanSize(probabilities: Float64Array, values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += probabilities[i] * Math.abs(values[i]);
+  return sum;
+}

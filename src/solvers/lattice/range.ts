@@ -1,0 +1,60 @@
+import { changesOf, type Equation } from './equation.js';
+
+/** How close to a candidate barrier the formulas are tried, as a share of the distance from which it is approached. */
+const nearness = 1e-9;
+/** Noise or outward drift below this share of its size further in is rounding. */
+const rounding = 1e-12;
+
+/** Paths turn back at a `wall`, cannot reach beyond a `barrier`, and would pass an `open` edge. */
+export const edgeKinds = ['open', 'barrier', 'wall'] as const;
+
+export interface Edge {
+  readonly at: number;
+  readonly kind: (typeof edgeKinds)[number];
+}
+
+/** The lower and the upper edge of one variable. */
+export type Range = readonly [Edge, Edge];
+
+/** The variables, then the time. */
+export type State = Float64Array;
+
+/**
+ * Moves an edge from one value towards another, and stops at a wall or at the first value that paths cannot cross from
+ * any of the `states`. It is a proposal: the lattice measures what leaks through a barrier as through an open edge.
+ */
+export function extend(equation: Equation, axis: number, from: number, to: number, states: readonly State[]): Edge {
+  const { drift, diffusion, barriers, reflect } = equation.variables[axis];
+  const outward = Math.sign(to - from);
+  const wall = outward > 0 ? reflect?.above : reflect?.below;
+  const end: Edge =
+    wall !== undefined && outward * (to - wall) >= 0 ? { at: wall, kind: 'wall' } : { at: to, kind: 'open' };
+  const point = new Float64Array(states[0]);
+  const read = (evaluate: typeof drift.evaluate, state: State, x: number): number => {
+    point.set(state);
+    point[axis] = x;
+    return evaluate(point, state[state.length - 1]);
+  };
+
+  function kindAt(at: number, state: State): Edge['kind'] {
+    const inner = at - (to - from);
+    const near = at - nearness * (to - from);
+    const [push, spread] = [drift, diffusion].map(({ evaluate }) => {
+      const value = read(evaluate, state, at);
+      return Number.isFinite(value) ? value : read(evaluate, state, near);
+    });
+    const slight = (evaluate: typeof drift.evaluate): number => rounding * Math.abs(read(evaluate, state, inner)) || 0;
+    if (spread <= slight(diffusion.evaluate)) return outward * push <= slight(drift.evaluate) ? 'barrier' : 'open';
+    // A drift such as 1/x repels as a wall does.
+    return -outward * push * Math.abs(near - at) > 1e-3 * spread ? 'wall' : 'open';
+  }
+
+  const candidates = barriers
+    .flatMap(({ evaluate }) => changesOf((x) => read(evaluate, states[0], x), from, end.at))
+    .sort((a, b) => outward * (a - b));
+  for (const at of candidates) {
+    const kind = kindAt(at, states[0]);
+    if (kind !== 'open' && states.every((state) => kindAt(at, state) !== 'open')) return { at, kind };
+  }
+  return end;
+}
