@@ -1,4 +1,5 @@
-import { createHash } from 'node:crypto';
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex } from '@noble/hashes/utils.js';
 import { cellCount } from '../model/cells.js';
 import type { Model, Problem } from '../model/problem.js';
 import type { Settings } from '../model/settings.js';
@@ -15,7 +16,7 @@ export interface Job {
 }
 
 export function digest(text: string): string {
-  return createHash('sha256').update(text).digest('hex');
+  return bytesToHex(sha256(new TextEncoder().encode(text)));
 }
 
 export function jobOf({ document }: Scenario): Job {

@@ -1,3 +1,4 @@
+import { square } from '../math/elementary.js';
 import { worstStandardError } from '../math/statistics/moments.js';
 import type { Shard } from '../model/result.js';
 import { eventsIn, momentsOf, samplesIn, type Ledger } from './reduction-tree.js';
@@ -32,7 +33,7 @@ function fractionOf(draws: Draws, problem: number, shard?: Shard): number {
   const [from, to] = shareOf(draws, problem, shard);
   if (from === to) return 1;
   const ofRound = samplesIn(ledger) / (Math.min(to * plan.batchSize, goal) - from * plan.batchSize);
-  const ofTarget = shard ? NaN : ((plan.targetError ?? NaN) / worstErrorOf(ledger)) ** 2;
+  const ofTarget = shard ? NaN : square((plan.targetError ?? NaN) / worstErrorOf(ledger));
   return ofTarget < ofRound ? ofTarget : ofRound;
 }
 

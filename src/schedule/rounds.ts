@@ -1,5 +1,6 @@
 import { UnreliableError } from '../errors.js';
 import { limits } from '../limits.js';
+import { square } from '../math/elementary.js';
 import { worstStandardError, type Moments } from '../math/statistics/moments.js';
 import { samplerOf } from '../solvers/methods.js';
 import type { Plan } from '../solvers/solver.js';
@@ -15,7 +16,7 @@ const fastestGrowth = 8;
 export function samplesNeeded(moments: Moments, targetError: number): number {
   if (moments.count < 2) return 2;
   const worst = worstStandardError(moments);
-  return Number.isFinite(worst) ? moments.count * (worst / targetError) ** 2 : NaN;
+  return Number.isFinite(worst) ? moments.count * square(worst / targetError) : NaN;
 }
 
 /** The samples to have after the next round, or nothing if sampling is over. It depends on the samples alone. */

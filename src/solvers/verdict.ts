@@ -1,3 +1,4 @@
+import { hypot } from '../math/elementary.js';
 import { studentTail, studentThreshold } from '../math/statistics/student.js';
 import { describeRow } from '../model/cells.js';
 import type { Row } from '../model/result.js';
@@ -56,7 +57,7 @@ export function judge(rows: readonly Row[], { samplings, check }: Findings, prob
       {
         name: 'direct simulation',
         value: direct?.mean,
-        stderr: Math.hypot(stderr, direct?.stderr ?? 0),
+        stderr: hypot(stderr, direct?.stderr ?? 0),
         bias: truncation + 2 * (direct?.bias ?? 0),
       },
     ];

@@ -1,3 +1,5 @@
+import { log2, pow } from '../elementary.js';
+
 /**
  * Counts of samples in bins of equal width. Bin i runs from `(first + i) · width` (included) to the next edge. The width
  * is the least power of two at which the samples fit, so the histogram does not depend on their order or grouping.
@@ -16,7 +18,7 @@ export interface Histogram {
 
 /** The bins that each cell may have: 4,096, or fewer where all cells together would then take over 128 MB. */
 export function capacityFor(cells: number): number {
-  return Math.max(16, Math.min(4096, 2 ** Math.floor(Math.log2(2 ** 24 / cells))));
+  return Math.max(16, Math.min(4096, pow(2, Math.floor(log2(2 ** 24 / cells)))));
 }
 
 /** Bins stay this much wider than the spacing of doubles, so that their numbers are exact. */
@@ -26,7 +28,7 @@ function emptyHistogram(least: number, greatest: number, whole: boolean, capacit
   const range = { capacity, whole, least, greatest };
   if (least > greatest) return { ...range, width: 1, first: 0, counts: new Float64Array(0) };
   const finest = whole ? 1 : Math.max(-least * finestShare, greatest * finestShare, 2 ** -1000);
-  let width = 2 ** Math.floor(Math.log2(Math.max(finest, greatest / capacity - least / capacity)) - 1);
+  let width = pow(2, Math.floor(log2(Math.max(finest, greatest / capacity - least / capacity)) - 1));
   const bins = (): number => Math.floor(greatest / width) - Math.floor(least / width) + 1;
   while (width < finest || bins() > capacity) width *= 2;
   return { ...range, width, first: Math.floor(least / width), counts: new Float64Array(bins()) };

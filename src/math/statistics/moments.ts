@@ -1,3 +1,5 @@
+import { square } from '../elementary.js';
+
 /** The running mean and spread of a vector of cells, over `count` independent samples. */
 export interface Moments {
   count: number;
@@ -29,7 +31,7 @@ export function mergeMoments(a: Moments, b: Moments): Moments {
     count,
     mean: a.mean.map((mean, cell) => mean + (b.mean[cell] - mean) * share),
     squares: a.squares.map(
-      (squares, cell) => squares + b.squares[cell] + (b.mean[cell] - a.mean[cell]) ** 2 * a.count * share,
+      (squares, cell) => squares + b.squares[cell] + square(b.mean[cell] - a.mean[cell]) * a.count * share,
     ),
   };
 }

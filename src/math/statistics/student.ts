@@ -1,3 +1,5 @@
+import { atan, cos, sin } from '../elementary.js';
+
 /** Beyond so many degrees of freedom the distribution is as good as normal. Fewer err on the safe side. */
 const mostDegrees = 2000;
 
@@ -7,15 +9,15 @@ const mostDegrees = 2000;
  */
 export function studentTail(t: number, degrees: number): number {
   const n = Math.min(degrees, mostDegrees);
-  const angle = Math.atan(Math.abs(t) / Math.sqrt(n));
-  const cosine = Math.cos(angle);
+  const angle = atan(Math.abs(t) / Math.sqrt(n));
+  const cosine = cos(angle);
   const odd = n % 2;
   let series = 0;
   for (let power = odd, term = odd ? cosine : 1; power <= n - 2; power += 2) {
     series += term;
     term *= (cosine * cosine * (power + 1)) / (power + 2);
   }
-  return 1 - (odd ? (2 / Math.PI) * (angle + Math.sin(angle) * series) : Math.sin(angle) * series);
+  return 1 - (odd ? (2 / Math.PI) * (angle + sin(angle) * series) : sin(angle) * series);
 }
 
 /** The t that is exceeded in absolute value with the given chance, which must be over 1e-13. */

@@ -1,11 +1,9 @@
-import { Buffer, isUtf8 } from 'node:buffer';
 import { InputError } from '../../errors.js';
 
 /** The text of a file, in whichever encoding an editor saved it. */
 export function decode(bytes: Uint8Array, file?: string): string {
-  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const wide = utf16Of(buffer);
-  const text = wide ? new TextDecoder(wide).decode(buffer) : decodeNarrow(buffer);
+  const wide = utf16Of(bytes);
+  const text = wide ? new TextDecoder(wide).decode(bytes) : decodeNarrow(bytes);
   if (text.includes('\0')) {
     throw new InputError('this is not plain text. Unpack it if it is an archive, or save it as UTF-8.', { file });
   }
@@ -25,10 +23,10 @@ export function normalise(text: string): string {
 }
 
 /** Without a byte-order mark, UTF-16 shows by the zero byte in each ASCII character. */
-function utf16Of(buffer: Buffer): string | undefined {
-  if (buffer[0] === 0xff && buffer[1] === 0xfe) return 'utf-16le';
-  if (buffer[0] === 0xfe && buffer[1] === 0xff) return 'utf-16be';
-  const head = buffer.subarray(0, 4096);
+function utf16Of(bytes: Uint8Array): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  const head = bytes.subarray(0, 4096);
   const zeros = [0, 0];
   head.forEach((byte, index) => (zeros[index % 2] += +(byte === 0)));
   if (Math.max(...zeros) <= head.length / 16) return undefined;
@@ -39,15 +37,26 @@ function utf16Of(buffer: Buffer): string | undefined {
  * Text in a code page is next to never valid UTF-8, while declarations often outlive a change of encoding, so UTF-8
  * comes first. It does so line by line, for files that two editors have touched.
  */
-function decodeNarrow(buffer: Buffer): string {
-  if (isUtf8(buffer)) return buffer.toString();
-  const raw = buffer.toString('latin1');
-  const codePage = declaredCodePage(raw.slice(0, 200)) ?? new TextDecoder('windows-1252');
-  return raw.replace(/[\x80-\xff][^\r\n]*/g, (rest) => {
-    const line = Buffer.from(rest, 'latin1');
+function decodeNarrow(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    return decodeLines(bytes);
+  }
+}
+
+function decodeLines(bytes: Uint8Array): string {
+  const [utf8, western] = [new TextDecoder('utf-8', { ignoreBOM: true }), new TextDecoder('windows-1252')];
+  const codePage = declaredCodePage(utf8.decode(bytes.subarray(0, 200))) ?? western;
+  const lines: string[] = [];
+  for (let [start, end] = [0, 1]; end <= bytes.length; end++) {
+    if (end < bytes.length && bytes[end - 1] !== 0x0a && bytes[end - 1] !== 0x0d) continue;
+    const line = bytes.subarray(start, (start = end));
+    const text = utf8.decode(line);
     // Unless it streams, Node 20 decodes Windows-1252 as Latin-1, which lacks the dashes and quotes.
-    return isUtf8(line) ? line.toString() : codePage.decode(line, { stream: true });
-  });
+    lines.push(text.includes('\ufffd') ? codePage.decode(line, { stream: true }) : text);
+  }
+  return lines.join('');
 }
 
 function declaredCodePage(head: string): TextDecoder | undefined {

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { expect, test } from '@jest/globals';
 import { createStream, splitStream } from '../../../src/math/random/stream.js';
 import { Uniforms } from '../../../src/math/random/uniforms.js';
@@ -26,4 +27,10 @@ test('split streams differ from each other and from what the parent gives next',
   const parent = createStream([1]);
   const states = [...splitStream(parent, 3), parent].map((stream) => stream.getState().join());
   expect(new Set(states).size).toBe(4);
+});
+
+test('a stream starts from the SHA-256 of its key, in UTF-8', () => {
+  const key = [7, 'α', 'batch', 17] as const;
+  const digest = createHash('sha256').update(JSON.stringify(key)).digest();
+  expect(createStream(key).getState()).toEqual([0, 4, 8, 12].map((offset) => digest.readInt32BE(offset)));
 });

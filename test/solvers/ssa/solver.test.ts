@@ -52,7 +52,7 @@ test('the method follows the size of the network, unless the settings name one',
 
 test('rates that need a call for every step favour rejection', () => {
   const hill = (n) => {
-    const reactions = rated(...[1, 2, 3, 4, 5, 6].map((K) => ['-> X', `1 / (1 + (X / ${K})^n)`]));
+    const reactions = rated(...[1, 2, 3, 4, 5, 6, 7, 8, 9, 10].map((K) => ['-> X', `1 / (1 + (X / ${K})^n)`]));
     return planOf(problemsOf({ parameters: { n }, species: { X: 0 }, reactions, time: 1 })[0]).method;
   };
   expect([2, 2.5].map(hill)).toEqual(['simd', 'rejection']);
