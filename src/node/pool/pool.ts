@@ -1,11 +1,11 @@
 import { createRequire } from 'node:module';
-import { availableParallelism } from 'node:os';
 import type { Piscina } from 'piscina';
 import { InputError } from '../../errors.js';
 import { limits } from '../../limits.js';
 import type { Job } from '../../schedule/job.js';
 import { unwrap, type Executor, type Outcome, type Answer, type Task } from '../../schedule/task.js';
 import { packageFile } from '../package.js';
+import { usableCores } from './cores.js';
 import type { Message } from './thread.js';
 
 export interface Pool extends Executor {
@@ -22,7 +22,7 @@ const threadFile = packageFile('dist/node/pool/thread.bundle.js');
 const attempts = 3;
 
 /** A pool of at most `workers` threads. It starts none before it is used. */
-export function createPool(workers: number = availableParallelism(), file: URL = threadFile): Pool {
+export function createPool(workers: number = Math.min(usableCores(), limits.workers), file: URL = threadFile): Pool {
   if (!Number.isInteger(workers) || workers < 1 || workers > limits.workers) {
     throw new InputError(`--workers must be a whole number from 1 to ${limits.workers}, not ${workers}.`);
   }
