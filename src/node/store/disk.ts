@@ -10,8 +10,27 @@ const causes: Record<string, string> = {
   ENOTDIR: 'a part of the path is not a folder',
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
+  EBUSY: 'another program is holding it. Close that program, or name another file',
   EROFS: 'the disk is read-only',
 };
+
+/** On Windows a virus scanner, an indexer or a reader may hold a file for a moment, and these are the errors then. */
+const passingCodes = ['EPERM', 'EACCES', 'EBUSY'];
+
+/** The milliseconds to wait before each further try: about two seconds in all. */
+const pauses = [5, 10, 20, 50, 100, 200, 500, 1000];
+
+function withRetries(action: () => void): void {
+  for (const pause of pauses) {
+    try {
+      return action();
+    } catch (error) {
+      if (!passingCodes.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, pause);
+    }
+  }
+  action();
+}
 
 /** Does something to a file, and words the system's refusal for a user. */
 export function onFile<T>(file: string, verb: 'read' | 'write', action: () => T): T {
@@ -44,7 +63,7 @@ export function realPath(file: string): string {
 
 /** Replaces a file in one step: a reader, or a run after a crash, finds the old text or the new, and never a mix. */
 export function writeAtomically(path: string, text: string): void {
-  withDraft(path, text, (draft) => fs.renameSync(draft, path));
+  withDraft(path, text, (draft) => withRetries(() => fs.renameSync(draft, path)));
 }
 
 /** Throws what `writeAtomically` would, and changes nothing. */
@@ -58,12 +77,13 @@ const draftPrefix = (path: string): string => `.${basename(path)}.draft-`;
 function withDraft(path: string, text: string, use: (draft: string) => void): void {
   const draft = join(dirname(path), `${draftPrefix(path)}${process.pid}`);
   const mode = fs.statSync(path, { throwIfNoEntry: false })?.mode;
+  const discard = (): void => withRetries(() => fs.rmSync(draft, { force: true }));
   try {
-    fs.rmSync(draft, { force: true });
+    discard();
     fs.writeFileSync(draft, text, { flag: 'wx', flush: true, mode });
     use(draft);
   } finally {
-    fs.rmSync(draft, { force: true });
+    discard();
   }
 }
 

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import { describe, expect, jest, test } from '@jest/globals';
+import { afterEach, describe, expect, jest, test } from '@jest/globals';
 import { InputError } from '../../../src/errors.js';
 import { seal } from '../../../src/node/store/envelope.js';
 import { formatVersion } from '../../../src/node/store/migrate.js';
@@ -9,6 +9,7 @@ import { claim } from '../../../src/node/store/target.js';
 import { scratch } from '../../support.js';
 
 const path = scratch();
+afterEach(() => void jest.restoreAllMocks());
 
 const reference = Float64Array.of(0.1 + 0.2, NaN, -Infinity, -0, 5e-324, Number.MAX_VALUE);
 const content = {
@@ -97,6 +98,28 @@ describe('a target', () => {
     });
     expect(() => target.write({ ...content, seed: 2 })).toThrow(/full: cannot write this file: the disk is full/);
     expect(fs.readFileSync(path('full'), 'utf8')).toBe(text);
+  });
+
+  test.each([
+    ['EPERM', 3, undefined],
+    ['EACCES', 1, undefined],
+    ['EBUSY', Infinity, /another program is holding it/],
+    ['EROFS', 1, /read-only/],
+  ])('whose rename fails with %s (%d times) is tried again only while that may help', (code, failures, refusal) => {
+    const target = claim('solution', path(code));
+    target.write(content);
+    const rename = fs.renameSync;
+    let tries = 0;
+    jest.spyOn(Atomics, 'wait').mockReturnValue('timed-out');
+    jest.spyOn(fs, 'renameSync').mockImplementation((from, to) => {
+      if (tries++ < failures) throw Object.assign(new Error(code), { code });
+      rename(from, to);
+    });
+    const write = () => target.write({ ...content, seed: 2 });
+    if (refusal) expect(write).toThrow(refusal);
+    else write();
+    expect(readSaved('solution', path(code)).seed).toBe(refusal ? content.seed : 2);
+    expect(fs.readdirSync(path()).filter((name) => name.startsWith(`.${code}`))).toEqual([]);
   });
 
   test('clears the drafts of dead processes only', () => {
