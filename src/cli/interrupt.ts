@@ -7,15 +7,17 @@ const signals = ['SIGINT', 'SIGTERM'] as const;
 const echoMilliseconds = 200;
 
 /**
- * Runs a job whose signal aborts at the first interrupt. A second ends the process. Outside the job nothing listens,
- * since a listener would have to wait for synchronous work, and the system ends the process at once.
+ * Runs a job whose signal aborts at the first interrupt. A second ends the process, and so does the end of
+ * `grace`, in milliseconds from the first. Outside the job nothing listens, since a listener would have to wait for
+ * synchronous work, and the system ends the process at once.
  */
-export async function interruptible<T>(job: (signal: AbortSignal) => Promise<T>): Promise<T> {
+export async function interruptible<T>(job: (signal: AbortSignal) => Promise<T>, grace?: number): Promise<T> {
   const controller = new AbortController();
   let first: number | undefined;
   const interrupt = (): void => {
     first ??= performance.now();
     if (performance.now() - first > echoMilliseconds) process.exit(exitCodes.interrupted);
+    if (grace !== undefined) setTimeout(() => process.exit(exitCodes.interrupted), grace).unref();
     controller.abort();
   };
   for (const signal of signals) process.on(signal, interrupt);

@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { InputError } from '../../errors.js';
 
 /** Where a Redis server is. Only `shown` and what `scrub` returns may be printed. */
@@ -8,7 +9,7 @@ export interface Address {
     readonly db: number;
     readonly username?: string;
     readonly password?: string;
-    readonly tls?: object;
+    readonly tls?: { readonly servername?: string };
   };
   /** The URL without user and password. */
   readonly shown: string;
@@ -28,14 +29,17 @@ export function parseAddress(text: string): Address {
     );
   }
   const password = given || process.env.DUAL_SSA_REDIS_PASSWORD || undefined;
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  // Hosted servers pick their certificate by this name. It must not be an IP address, or end in a dot (RFC 6066).
+  const tls = isIP(host) ? {} : { servername: host.replace(/\.$/, '') };
   return {
     options: {
-      host: url.hostname.replace(/^\[|\]$/g, ''),
+      host,
       port: Number(url.port || 6379),
       db: Number(url.pathname.slice(1)),
       username: username || undefined,
       password,
-      tls: url.protocol === 'rediss:' ? {} : undefined,
+      tls: url.protocol === 'rediss:' ? tls : undefined,
     },
     shown: `${url.protocol}//${url.host}${url.pathname}`,
     scrub(error) {

@@ -3,7 +3,7 @@ import { InputError } from '../../errors.js';
 import type { Job } from '../../schedule/job.js';
 import { unwrap, type Executor, type Answer, type Task } from '../../schedule/task.js';
 import { parseAddress } from './address.js';
-import { connect, within } from './connection.js';
+import { connect, isRefusal, starting, unusable, within } from './connection.js';
 import { createOrders } from './orders.js';
 import { queueName, repliesKey } from './protocol.js';
 
@@ -26,9 +26,16 @@ export async function openQueue(url: string, local: Executor, options: QueueOpti
   // Commands fail while Redis is away, and do not pile up: the audit makes up for them.
   const { bullmq, redis } = await connect(address, { enableOfflineQueue: false, maxRetriesPerRequest: 0 }, signal);
   const ignore = (): void => undefined;
-  const queue = new bullmq.Queue(queueName, { connection: redis }).on('error', ignore);
-  const listener = redis.duplicate({ enableOfflineQueue: true, maxRetriesPerRequest: null }).on('error', ignore);
-  const orders = createOrders(queue, redis);
+  function endIfRefused(error: unknown): void {
+    if (isRefusal(error)) orders.fail(unusable(address, error));
+  }
+  const queue = new bullmq.Queue(queueName, { connection: redis }).on('error', endIfRefused);
+  const orders = createOrders(queue, redis, endIfRefused);
+  await starting(address, queue.waitUntilReady(), signal).catch((error: unknown) => {
+    redis.disconnect();
+    throw error;
+  });
+  const listener = redis.duplicate({ enableOfflineQueue: true, maxRetriesPerRequest: null }).on('error', endIfRefused);
   const closing = new AbortController();
   const pause = (): Promise<void> => sleep(auditInterval, undefined, { signal: closing.signal }).catch(ignore);
   let active = 0;
@@ -36,7 +43,10 @@ export async function openQueue(url: string, local: Executor, options: QueueOpti
 
   async function listen(): Promise<void> {
     while (!closing.signal.aborted) {
-      const popped = await listener.blpop(repliesKey(orders.run), 5).catch(pause);
+      const popped = await listener.blpop(repliesKey(orders.run), 5).catch((error: unknown) => {
+        endIfRefused(error);
+        return pause();
+      });
       if (!popped) continue;
       idleAudits = 0;
       orders.receive(popped[1]);
@@ -56,9 +66,10 @@ export async function openQueue(url: string, local: Executor, options: QueueOpti
     let lastSound = performance.now();
     let troubled = false;
     for (await pause(); !closing.signal.aborted; await pause()) {
-      const state = await within(patience / 4, audit(), closing.signal).catch((error: unknown) =>
-        redis.status === 'ready' ? address.scrub(error) : 'the connection is lost',
-      );
+      const state = await within(patience / 4, audit(), closing.signal).catch((error: unknown) => {
+        if (isRefusal(error)) throw unusable(address, error);
+        return redis.status === 'ready' ? address.scrub(error) : 'the connection is lost';
+      });
       if (closing.signal.aborted) return;
       const sound = state === 'sound';
       const trouble = `Redis at ${address.shown} is out of order: ${state ?? 'it does not answer'}.`;

@@ -32,7 +32,8 @@ interface Pending {
   settle(outcome: Outcome<Tally> | Error): void;
 }
 
-export function createOrders(queue: Queue, redis: Redis): Orders {
+/** `onError` hears of each command that failed. Unless it fails the orders, the audit makes up for that command. */
+export function createOrders(queue: Queue, redis: Redis, onError: (error: unknown) => void): Orders {
   const run = randomUUID();
   const pending = new Map<string, Pending>();
   const stored = new WeakSet<Job>();
@@ -41,7 +42,6 @@ export function createOrders(queue: Queue, redis: Redis): Orders {
 
   const store = ({ id, text }: Job): Promise<unknown> => redis.set(scenarioKey(id), text, 'EX', keyLife);
   const send = (id: string, order: Order): Promise<unknown> => queue.add('sample', order, { ...jobOptions, jobId: id });
-  const leaveToAudit = (): void => undefined;
 
   async function auditOne(id: string, waiting: Pending): Promise<void> {
     if (waiting.audits++ === 0) return;
@@ -75,13 +75,13 @@ export function createOrders(queue: Queue, redis: Redis): Orders {
         }
         function withdraw(): void {
           settle(new Error('The order was withdrawn.'));
-          queue.remove(id).catch(leaveToAudit);
+          queue.remove(id).catch(() => undefined);
         }
         signal.addEventListener('abort', withdraw);
         pending.set(id, { job, order, audits: 0, misses: 0, settle });
-        if (!stored.has(job)) store(job).catch(leaveToAudit);
+        if (!stored.has(job)) store(job).catch(onError);
         stored.add(job);
-        send(id, order).catch(leaveToAudit);
+        send(id, order).catch(onError);
       }),
     receive(text) {
       const parsed = reply.safeParse(JSON.parse(text));
@@ -100,7 +100,7 @@ export function createOrders(queue: Queue, redis: Redis): Orders {
       await Promise.all([...pending].map(([id, waiting]) => auditOne(id, waiting)));
     },
     fail(error) {
-      failure = error;
+      failure ??= error;
       for (const waiting of pending.values()) waiting.settle(error);
     },
   };

@@ -15,6 +15,9 @@ export const scenarioKey = (digest: string): string => `${queueName}:scenario:${
 /** Tallies go to their own run's list. As return values, BullMQ would send each to every run, and keep a copy. */
 export const repliesKey = (run: string): string => `${queueName}:replies:${run}`;
 
+/** The rules of a Redis user that suffice for both sides. */
+export const permissions = `~${queueName}:* ~bull:${queueName}:* +@all -@dangerous +info`;
+
 /** The seconds for which those keys outlive their last use, so that a killed run leaves nothing for long. */
 export const keyLife = 600;
 

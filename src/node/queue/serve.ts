@@ -1,4 +1,5 @@
 import { once, setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job as QueuedJob } from 'bullmq';
 import type { Tally } from '../../math/statistics/tally.js';
 import { follow } from '../../schedule/concurrency.js';
@@ -6,41 +7,84 @@ import { failureOf, type Outcome } from '../../schedule/task.js';
 import { engineVersion } from '../package.js';
 import { createPool, type Pool } from '../pool/pool.js';
 import { exactJson } from '../store/exact.js';
-import { parseAddress } from './address.js';
-import { connect, within, type Connection } from './connection.js';
+import { parseAddress, type Address } from './address.js';
+import { connect, isRefusal, starting, unusable, within, type Connection } from './connection.js';
 import { createIntake, Refusal } from './intake.js';
-import { keyLife, queueName, refused, repliesKey, type Reply } from './protocol.js';
+import { keyLife, queueName, refused, repliesKey, scenarioKey, type Reply } from './protocol.js';
 
 export interface ServeOptions {
-  /** The threads that draw batches. The default is one for each core. */
+  /** The threads that draw batches. The default is one for each core, within a container's quota. */
   readonly workers?: number;
   /** Ends the service. Batches under way go back to the queue. */
   readonly signal?: AbortSignal;
   readonly onLog?: (message: string) => void;
 }
 
+/** The milliseconds to wait after a failure to fetch a job. */
+const fetchPause = 1000;
+
+/** The milliseconds that each step of stopping may take. */
+const stopTime = 1000;
+
 /**
- * Serves a queue until the signal aborts. Batches run on threads, which leaves this one free to renew BullMQ's locks
- * however long a batch takes. So a lock can be short, and a dead worker's jobs are soon found.
+ * Serves a queue until the signal aborts, or Redis refuses something. Batches run on threads, which leaves this one free
+ * to renew BullMQ's locks however long a batch takes. So a lock can be short, and a dead worker's jobs are soon found.
  */
 export async function serve(url: string, options: ServeOptions, lockDuration = 10_000): Promise<void> {
-  const { workers, onLog } = options;
   const address = parseAddress(url);
-  const pool = createPool(workers);
+  const pool = createPool(options.workers);
   const stop = new AbortController();
-  const { signal } = stop;
-  setMaxListeners(0, signal);
-  if (options.signal) follow(options.signal, stop);
-  // BullMQ requires that a worker's commands wait for Redis to come back.
-  const connection = await connect(address, { maxRetriesPerRequest: null }, signal).catch((error: unknown) => {
-    if (!signal.aborted) throw error;
-  });
-  if (!connection) return;
+  setMaxListeners(0, stop.signal);
+  const unfollow = options.signal && follow(options.signal, stop);
+  let connection: Connection | undefined;
+  try {
+    // BullMQ requires that a worker's commands wait for Redis to come back.
+    connection = await connect(address, { maxRetriesPerRequest: null }, stop.signal);
+    await starting(address, tryReplying(connection), stop.signal);
+    await takeJobs(connection, { address, pool, stop, lockDuration, onLog: options.onLog });
+  } catch (error) {
+    if (!options.signal?.aborted) throw error;
+  } finally {
+    unfollow?.();
+    connection?.redis.disconnect();
+    await pool.close();
+  }
+}
 
+/** A worker that could take jobs but not answer them would spoil the runs of others. */
+async function tryReplying({ redis }: Connection): Promise<void> {
+  const key = repliesKey('trial');
+  await redis.get(scenarioKey('trial'));
+  await Promise.all([redis.rpush(key, ''), redis.expire(key, 0)]);
+}
+
+interface Service extends Pick<ServeOptions, 'onLog'> {
+  readonly address: Address;
+  readonly pool: Pool;
+  readonly stop: AbortController;
+  readonly lockDuration: number;
+}
+
+/** Ends by throwing the reason why it was stopped. */
+async function takeJobs(connection: Connection, { address, pool, stop, lockDuration, onLog }: Service): Promise<void> {
   const { bullmq, redis } = connection;
+  const { signal } = stop;
   const process = createProcessor(connection, pool, signal);
   const running = new Set<Promise<void>>();
-  const worker = new bullmq.Worker(
+
+  /** BullMQ fetches again at once after an error. That loop can starve all else, even the handlers of signals. */
+  class PausingWorker extends bullmq.Worker {
+    protected override async moveToActive(token: string, name?: string): Promise<QueuedJob> {
+      try {
+        return await super.moveToActive(token, name);
+      } catch (error) {
+        if (isRefusal(error)) stop.abort(unusable(address, error));
+        await sleep(fetchPause, undefined, { signal }).catch(() => undefined);
+        throw error;
+      }
+    }
+  }
+  const worker = new PausingWorker(
     queueName,
     (job, token) => {
       const done = process(job, token).finally(() => running.delete(done));
@@ -49,6 +93,7 @@ export async function serve(url: string, options: ServeOptions, lockDuration = 1
     },
     {
       connection: redis,
+      autorun: false,
       concurrency: pool.capacity(),
       lockDuration,
       stalledInterval: lockDuration / 4,
@@ -62,19 +107,28 @@ export async function serve(url: string, options: ServeOptions, lockDuration = 1
     if (message !== last && !signal.aborted) onLog?.(message);
     last = message;
   }
+  function report(what: string, error: unknown): void {
+    if (isRefusal(error)) stop.abort(unusable(address, error));
+    else if (redis.status === 'ready') say(`${what} ${address.scrub(error)}.`);
+  }
   const serving = `Serving ${address.shown} with dual-ssa ${engineVersion} on ${pool.capacity()} thread(s).`;
   redis
     .on('ready', () => say(serving))
     .on('reconnecting', () => say(`Lost Redis at ${address.shown}. Waiting for it.`));
-  worker.on('failed', (job, error) => say(`Job ${job?.id} failed. ${address.scrub(error)}.`));
-  worker.on('error', (error) => redis.status === 'ready' && say(`The queue reports: ${address.scrub(error)}.`));
-  say(serving);
+  worker.on('failed', (job, error) => report(`Job ${job?.id} failed.`, error));
+  worker.on('error', (error) => report('The queue reports:', error));
 
-  if (!signal.aborted) await once(signal, 'abort');
-  await worker.pause(true);
-  await within(1000, Promise.allSettled(running));
-  await Promise.all([within(1000, worker.close(true)), pool.close()]);
-  redis.disconnect();
+  try {
+    await starting(address, worker.waitUntilReady(), signal);
+    say(serving);
+    worker.run().catch((error: unknown) => stop.abort(error));
+    if (!signal.aborted) await once(signal, 'abort');
+    signal.throwIfAborted();
+  } finally {
+    await worker.pause(true);
+    await within(stopTime, Promise.allSettled(running));
+    await within(stopTime, worker.close(true));
+  }
 }
 
 function createProcessor(

@@ -8,6 +8,15 @@ test('a URL gives the connection, and a name to show that has no secret', () => 
   expect(address.scrub(new Error('unknown command AUTH se/cret.'))).toBe('unknown command AUTH ***');
 });
 
+test.each([
+  ['rediss://cache.example.org', { servername: 'cache.example.org' }],
+  ['rediss://cache.example.org.:6380', { servername: 'cache.example.org' }],
+  ['rediss://127.0.0.1', {}],
+  ['redis://cache.example.org', undefined],
+])('%s has the TLS options %j', (url, tls) => {
+  expect(parseAddress(url).options.tls).toEqual(tls);
+});
+
 test('the password may come from the environment', () => {
   process.env.DUAL_SSA_REDIS_PASSWORD = 'secret';
   const { options } = parseAddress('redis://localhost');

@@ -199,7 +199,7 @@ if (!available)
     for (const [data, reason] of [
       ['run this', /malformed/],
       [{ ...order, code: '1 + 1' }, /malformed.*code/],
-      [withTask({ plan: { ...plan, walkers: 1e15 } }), /task.plan.walkers/],
+      [withTask({ plan: { ...plan, batchSize: 1e15 } }), /task.plan.batchSize/],
       [withTask({ span: { first: 1, batches: 2, samples: 8 } }), /does not fit/],
       [{ ...order, scenario: forged }, /checksum/],
     ]) {
