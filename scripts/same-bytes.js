@@ -26,7 +26,8 @@ const models = {
     time: [0.5, 1, 2],
   },
   'pendulum.json': {
-    variables: { x: { start: 0.4, drift: '-sin(x) - x / 3', noise: '(1 + x^2)^0.15 / 2' } },
+    at: { x: [0.4] },
+    sde: { x: { drift: '-sin(x) - x / 3', noise: '(1 + x^2)^0.15 / 2' } },
     observables: { power: 'abs(x)^1.37', wave: 'cos(x)' },
     time: 1,
   },
@@ -66,7 +67,11 @@ function installOtherNode() {
 
 async function answer(node, [command, file, flags]) {
   const args = [join(root, 'dist/cli/main.js'), command, file, ...`${flags} --format json`.trim().split(' ')];
-  const { stdout } = await promisify(execFile)(node, args, { cwd: folder, maxBuffer: 2 ** 28 });
+  const { stdout } = await promisify(execFile)(node, args, { cwd: folder, maxBuffer: 2 ** 28 }).catch((error) => {
+    // Exit 3 comes with an answer, whose verdict is not this script's business.
+    if (error.code === 3) return error;
+    throw error;
+  });
   // Two empty answers would be the same too.
   JSON.parse(stdout);
   return stdout;
