@@ -42,6 +42,10 @@ export interface Choices {
   readonly replicas?: number;
   readonly walkers?: number;
   readonly slices?: number;
+  /** The population estimator sums paths of up to so many jumps in a slice exactly. */
+  readonly exactJumps?: number;
+  /** Of the weight that jumps, the share that is sampled and not summed. */
+  readonly sampledShare?: number;
   readonly bases?: readonly BasisChoice[];
   readonly cutoff?: readonly number[];
   /** For each species, the ratio r by which the sampler multiplied rates per unit of change. */

@@ -32,6 +32,8 @@ interface OnDual extends Workload {
   /** The box, if there is one, and the sampler's rescaling. One entry a species, less the counter. */
   readonly cutoff?: readonly number[];
   readonly rescaling?: readonly number[];
+  /** Of the weight that jumps, the share that is sampled, as a pilot measured it. Files of format 1 lack it. */
+  readonly sampledShare?: number;
 }
 
 export interface PlainPlan extends OnDual {

@@ -72,6 +72,7 @@ const onDual = {
   bases: bases.optional(),
   cutoff: cutoff.optional(),
   rescaling: z.array(positive).optional(),
+  sampledShare: z.number().min(0).max(1).optional(),
 };
 
 const networkPlan = record<NetworkPlan>({

@@ -1,4 +1,5 @@
 import { InputError } from '../../errors.js';
+import { log10, pow } from '../../math/elementary.js';
 import type { BasisChoice } from '../../model/result.js';
 import type { PerVariable, Settings } from '../../model/settings.js';
 import { defaultChoice } from './dual.js';
@@ -28,7 +29,7 @@ export type Ranges = Readonly<Record<'starts' | 'reach', (variable: string) => R
 const isFar = ({ middle, halfWidth }: Range): boolean => Math.abs(middle) > farFromZero * halfWidth;
 
 function roundCentre(middle: number, width: number): number {
-  const grain = 10 ** Math.floor(Math.log10(width / 5));
+  const grain = pow(10, Math.floor(log10(width / 5)));
   return Number((Math.round(middle / grain) * grain).toPrecision(12));
 }
 

@@ -1,3 +1,4 @@
+import { pow } from '../../math/elementary.js';
 import { constant } from '../../math/expression/expression.js';
 import { collect, type Polynomial } from '../../math/expression/polynomial.js';
 import { printExpression } from '../../math/expression/print.js';
@@ -78,7 +79,7 @@ function startsOf(observable: Polynomial, algebra: Algebra, species: DualSpecies
   const terms = algebra.times(observable).map((term) => ({
     coefficient: term.actions
       .flatMap(({ factors }) => factors)
-      .reduce((value, [offset, power]) => value * offset ** power, term.coefficient),
+      .reduce((value, [offset, power]) => value * pow(offset, power), term.coefficient),
     counts: changeOf(term, species),
   }));
   const reachable = terms.filter(({ counts }) => counts.every(({ count }) => count > 0));

@@ -1,3 +1,4 @@
+import { pow } from '../../math/elementary.js';
 import { call, constant, named, product, sum, type Expression } from '../../math/expression/expression.js';
 import { collectTerms, printEquation, type Reaction, type Term } from '../../model/network.js';
 import type { Factor } from './bases.js';
@@ -111,5 +112,5 @@ function printFactor(
   ]);
   const exponent = Math.abs(power);
   const text = exponent === 1 ? base : exponent === 0.5 ? call('sqrt', base) : call('power', base, constant(exponent));
-  return { text, size: slope ** -power, below: power < 0 };
+  return { text, size: pow(slope, -power), below: power < 0 };
 }

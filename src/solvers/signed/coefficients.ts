@@ -1,3 +1,4 @@
+import { pow } from '../../math/elementary.js';
 import { createEvaluator } from '../../math/expression/evaluator.js';
 import { networkSlots } from '../../model/network.js';
 import type { SignedProblem } from '../../model/problem.js';
@@ -28,7 +29,7 @@ export function toCoefficients(
     const factorOf = createEvaluator(factor, slots);
     states.forEach((counts, state) => {
       for (const { species, count } of counts) values[species] = count;
-      const multiplier = (factorOf(values, 0) / graph.scaleOf(counts)) ** power;
+      const multiplier = pow(factorOf(values, 0) / graph.scaleOf(counts), power);
       for (const { species } of counts) values[species] = 0;
       for (let i = observable; i < vectors.length; i += observables.length) {
         if (vectors[i][state] !== 0) vectors[i][state] *= multiplier;
@@ -77,7 +78,7 @@ export function createReader(problem: SignedProblem, { states, vectors, power }:
     points.forEach((point, p) => {
       const basis = basisValues(point);
       if (power === 2) for (let state = 0; state < basis.length; state++) basis[state] *= basis[state];
-      else if (power !== 1) for (let state = 0; state < basis.length; state++) basis[state] **= power;
+      else if (power !== 1) for (let state = 0; state < basis.length; state++) basis[state] = pow(basis[state], power);
       for (let i = 0; i < vectors.length; i++) cells[i * points.length + p] = dot(vectors[i], basis);
     });
     return cells;

@@ -11,8 +11,9 @@ export const costs = {
   event: 60,
   /** Starting one plain trajectory and entering its weight. */
   trajectory: 120,
-  /** Launching one walker in a box, after two jumps. */
+  /** One walker in a box, launched with two jumps, and one launched with a single jump. */
   walker: 75,
+  oneJumpWalker: 45,
   /** A walker's launch and its share of a table, where there is no box. */
   sparseWalker: 300,
   /** Summing the series in one cell. */

@@ -1,3 +1,4 @@
+import { pow } from '../../math/elementary.js';
 import type { Term } from '../../model/network.js';
 import type { SignedProblem } from '../../model/problem.js';
 import { applyChange, hashCounts, sameCounts, type Counts } from './counts.js';
@@ -51,13 +52,13 @@ export class StateGraph {
     );
     this.factors = reactions.map(({ change }) => {
       const flips = change.find(({ species }) => species === weighting.counter)?.count ?? 0;
-      return (-1) ** flips * this.scaleOf(change);
+      return pow(-1, flips) * this.scaleOf(change);
     });
   }
 
   /** The factor that rescaling has put on the weight of a state. */
   scaleOf(counts: Counts): number {
-    return counts.reduce((scale, { species, count }) => scale * (this.ratios?.[species] ?? 1) ** count, 1);
+    return counts.reduce((scale, { species, count }) => scale * pow(this.ratios?.[species] ?? 1, count), 1);
   }
 
   stateOf(counts: Counts): State {

@@ -18,11 +18,13 @@ export const population: Sampler<'population', DualProblem, PopulationPlan> = {
   plan: (problem, settings, pilot) =>
     planSigned(problem, { ...settings, estimator: 'population' }, pilot) as PopulationPlan,
   sample: sampleReplica,
-  describe: ({ walkers, slices, bases, cutoff, rescaling }, replicas) => ({
+  describe: ({ walkers, slices, exactJumps, sampledShare, bases, cutoff, rescaling }, replicas) => ({
     estimator: 'population',
     replicas,
     walkers,
     slices,
+    // A plan that release 0.1.0 stored has no measure, and is described as it was.
+    ...(sampledShare !== undefined && { exactJumps, sampledShare }),
     bases,
     cutoff,
     rescaling,
@@ -39,7 +41,14 @@ export const plain: Sampler<'plain', DualProblem, PlainPlan> = {
   unit: 'samples',
   plan: (problem, settings, pilot) => planSigned(problem, { ...settings, estimator: 'plain' }, pilot) as PlainPlan,
   sample: samplePlainBatch,
-  describe: ({ bases, cutoff, rescaling }, samples) => ({ estimator: 'plain', samples, bases, cutoff, rescaling }),
+  describe: ({ sampledShare, bases, cutoff, rescaling }, samples) => ({
+    estimator: 'plain',
+    samples,
+    sampledShare,
+    bases,
+    cutoff,
+    rescaling,
+  }),
 };
 
 export const series: Solver<'series', DualProblem> = {

@@ -1,3 +1,4 @@
+import { pow } from '../../math/elementary.js';
 import { createEvaluator, slotsOf } from '../../math/expression/evaluator.js';
 import type { LangevinProblem, SignedProblem } from '../../model/problem.js';
 import { bases } from '../dual/bases.js';
@@ -15,7 +16,7 @@ export function magnitudesOf(problem: SignedProblem, rescaling: readonly number[
   const ratios = rescaling.toSpliced(problem.network.weighting.counter, 0, 1);
   const magnitudes = problem.observables.map(({ starts }) => {
     const terms = starts.map(({ weight, counts }) =>
-      counts.reduce((size, { species, count }) => size * ratios[species] ** count, Math.abs(weight)),
+      counts.reduce((size, { species, count }) => size * pow(ratios[species], count), Math.abs(weight)),
     );
     return terms.reduce((total, term) => total + term / 10, 1e-300);
   });

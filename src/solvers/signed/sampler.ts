@@ -21,9 +21,19 @@ export interface PopulationSize {
   readonly slices: number;
 }
 
+export interface BoxPopulationSize extends PopulationSize {
+  /** Paths of up to so many jumps in a slice are summed exactly. */
+  readonly exactJumps: number;
+}
+
 export interface Replica {
   readonly coefficients: Coefficients;
   readonly events: number;
+}
+
+export interface BoxReplica extends Replica {
+  /** Of the weight that jumped, the share that walkers carried. */
+  readonly sampledShare: number;
 }
 
 export interface SparseReplica extends Replica {
@@ -48,8 +58,7 @@ export const pilotStates = 50_000;
 /** Draws from one signed network, with one box and rescaling. It keeps its tables, which changes no result. */
 export class SignedSampler {
   private sparseGraph?: StateGraph;
-  private importances?: ImportanceFunction[];
-  private population?: BoxPopulation;
+  private inBox?: { exactJumps: number; advance: BoxPopulation; importances: ImportanceFunction[] };
 
   constructor(
     private readonly problem: SignedProblem,
@@ -78,22 +87,30 @@ export class SignedSampler {
     runTrajectories(this.problem, graph, this.walker(graph, key), count, visit);
   }
 
-  boxReplica(size: PopulationSize, key: StreamKey): Replica {
-    const { box } = this;
-    const advance = (this.population ??= createBoxPopulation(box));
+  boxReplica(size: BoxPopulationSize, key: StreamKey): BoxReplica {
+    const { problem, box } = this;
+    const { walkers, exactJumps } = size;
+    if (this.inBox?.exactJumps !== exactJumps) {
+      const importances = adjointOf(problem, box).map((adjoint, i) => {
+        const startingWeight = largest(startingWeights(box, problem.observables[i]));
+        return createImportanceFunction(box.generator, adjoint, startingWeight, exactJumps);
+      });
+      this.inBox = { exactJumps, advance: createBoxPopulation(box, exactJumps), importances };
+    }
+    const { advance, importances } = this.inBox;
     const walker = this.walker(box.graph, key);
-    const importances = (this.importances ??= adjointOf(this.problem, box).map((adjoint, i) =>
-      createImportanceFunction(box.generator, adjoint, largest(startingWeights(box, this.problem.observables[i]))),
-    ));
-    const coefficients = evolve(this.problem, box, (weights, duration, observable) => {
+    const jumped = { sampled: 0, summed: 0 };
+    const coefficients = evolve(problem, box, (weights, duration, observable) => {
       const slices = this.slicesIn(duration, size);
       advance(
         weights,
-        { length: duration / slices, slices, walkers: size.walkers, importance: importances[observable] },
+        { length: duration / slices, slices, walkers, importance: importances[observable] },
         walker,
+        jumped,
       );
     });
-    return { coefficients, events: walker.events };
+    const sampledShare = jumped.summed > 0 ? jumped.sampled / (jumped.sampled + jumped.summed) : 1;
+    return { coefficients, events: walker.events, sampledShare };
   }
 
   sparseReplica(size: PopulationSize, key: StreamKey): SparseReplica {
@@ -111,7 +128,7 @@ export class SignedSampler {
       intervalsOf(problem).forEach((duration, time) => {
         const slices = duration > 0 ? this.slicesIn(duration, size) : 0;
         for (let done = 0; done < slices; done++) {
-          population = advanceSparse(graph, population, duration / slices, size.walkers, walker);
+          population = advanceSparse(population, duration / slices, size.walkers, walker);
         }
         for (const [state, weight] of population) table.add(time, observable, state, weight);
       });

@@ -38,8 +38,9 @@ export function planSigned(problem: DualProblem, settings: Settings, pilot: Stre
  * `auto` tries plain sampling only for a given number of samples.
  */
 function chooseEstimator(request: Request, pilot: StreamKey): SignedPlan {
-  const { estimator = 'auto', samples, replicas, walkers, slices } = request.settings;
-  const plainFirst = estimator === 'auto' && samples !== undefined && (replicas ?? walkers ?? slices) === undefined;
+  const { estimator = 'auto', samples, replicas, walkers, slices, exactJumps } = request.settings;
+  const plainFirst =
+    estimator === 'auto' && samples !== undefined && (replicas ?? walkers ?? slices ?? exactJumps) === undefined;
   const planners = estimator === 'plain' ? [planPlain] : plainFirst ? [planPlain, planPopulation] : [planPopulation];
   const requests = request.cutoff
     ? [request]

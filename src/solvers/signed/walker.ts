@@ -1,4 +1,5 @@
 import { UnreliableError } from '../../errors.js';
+import { exp, log } from '../../math/elementary.js';
 import type { Uniforms } from '../../math/random/uniforms.js';
 import { flowAt, type State, type StateGraph } from './graph.js';
 
@@ -40,7 +41,7 @@ export class Walker {
       const { exitRate, diagonal } = state;
       const uniform = this.uniforms.next();
       // The wait -log(1 - u) / R is at least u / R, so a short walk seldom needs the logarithm.
-      const wait = uniform >= exitRate * left ? left : -Math.log(1 - uniform) / exitRate;
+      const wait = uniform >= exitRate * left ? left : -log(1 - uniform) / exitRate;
       if (wait >= left) {
         this.events += fired;
         this.flips = flips;
@@ -56,9 +57,22 @@ export class Walker {
     }
   }
 
+  /**
+   * Like `walk`, but the first jump is given. It comes at a uniform time, and the exponent gains `d` until then: that
+   * is `V`, less the `R` by which the chance of waiting so long decays.
+   */
+  jump(from: State, flow: number, duration: number): State {
+    const wait = this.uniforms.next() * duration;
+    const end = this.walk(this.graph.follow(from, flow), duration - wait);
+    this.events++;
+    this.flips += Number(from.rates[flow] < 0);
+    this.exponent += from.diagonal * wait;
+    return end;
+  }
+
   /** `(-1)^n0 · exp(∫ V dt)` of the last walk, with `earlier` added to the exponent. */
   weight(earlier = 0): number {
-    return (1 - 2 * (this.flips & 1)) * Math.exp(this.exponent + earlier);
+    return (1 - 2 * (this.flips & 1)) * exp(this.exponent + earlier);
   }
 
   private explosion(fired: number): UnreliableError {

@@ -1,3 +1,4 @@
+import { log10 } from '../../math/elementary.js';
 import { largest } from '../../math/statistics/max-norm.js';
 import type { Problem } from '../../model/problem.js';
 import type { BasisChoice } from '../../model/result.js';
@@ -13,7 +14,7 @@ export function usualTargetError(finished: readonly Finished[]): number {
       if (usable) return Math.max(Math.abs(mean), sd / 10);
       return truncation < Math.abs(reference) / 20 ? reference : 0;
     });
-  return Number(`1e${Math.round(Math.log10(largest(sizes) || 1)) - 3}`);
+  return Number(`1e${Math.round(log10(largest(sizes) || 1)) - 3}`);
 }
 
 /** `series` sums up `finished`, entry for entry. `exact` has the plain estimator's reach in each box. */

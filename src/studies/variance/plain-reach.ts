@@ -1,3 +1,4 @@
+import { log10, pow } from '../../math/elementary.js';
 import type { SignedProblem } from '../../model/problem.js';
 import { plainSd } from '../../solvers/signed/plain/variance.js';
 import { chooseRescaling } from '../../solvers/signed/reach.js';
@@ -68,15 +69,15 @@ function longestPassing(guess: number, passes: (horizon: number) => boolean): Pi
   let low = guess;
   if (passes(guess)) {
     for (; passes(2 * low); low *= 2) {
-      if (2 * low >= guess * 2 ** search.doublings) return { horizon: 2 * low, atLeast: true };
+      if (2 * low >= guess * pow(2, search.doublings)) return { horizon: 2 * low, atLeast: true };
     }
   } else {
-    for (low /= 2; !passes(low); low /= 2) if (low < guess / 2 ** search.halvings) return { horizon: 0 };
+    for (low /= 2; !passes(low); low /= 2) if (low < guess / pow(2, search.halvings)) return { horizon: 0 };
   }
   for (let round = 1; round <= search.bisections; round++) {
-    const middle = low * 2 ** (2 ** -round);
+    const middle = low * pow(2, pow(2, -round));
     if (passes(middle)) low = middle;
   }
-  const grain = 10 ** (Math.floor(Math.log10(low)) - 1);
+  const grain = pow(10, Math.floor(log10(low)) - 1);
   return { horizon: Number((Math.floor(low / grain + 1e-9) * grain).toPrecision(2)) };
 }

@@ -1,3 +1,4 @@
+import { square } from '../../math/elementary.js';
 import { describePlan } from '../../solvers/methods.js';
 import { usualReplicas } from '../../solvers/signed/population/cost.js';
 import type { Configuration } from './configuration.js';
@@ -55,7 +56,7 @@ export function seriesOf(all: readonly Finished[], targetError: number, timings:
 /** How many times the cost of one of these estimates a target error takes. */
 function estimatesToTarget(rows: readonly StudyRow[], cell: number, targetError: number): number {
   const worst = rows[cell];
-  const needed = Math.max(leastSize[worst.estimator], (sdOf(worst) / targetError) ** 2);
+  const needed = Math.max(leastSize[worst.estimator], square(sdOf(worst) / targetError));
   // Direct simulation must also shorten its step, until the bias is half the target.
   const finer = rows.reduce((most, { bias = 0 }) => Math.max(most, (2 * bias) / targetError), 1);
   return (finer * needed) / sizeOf(worst);

@@ -80,9 +80,7 @@ export function populationConfigurations(
   const plan = planPopulation({ ...request, settings: { ...settings, samples: 1, targetError: undefined } }, key);
   const { walkers, slices } = plan;
   const sampler = new SignedSampler(problem, { cutoff, rescaling, maxEvents: settings.maxEvents }, solution?.box);
-  const { events } = cutoff
-    ? sampler.boxReplica({ walkers, slices }, key)
-    : sampler.sparseReplica({ walkers, slices }, key);
+  const { events } = cutoff ? sampler.boxReplica(plan, key) : sampler.sparseReplica({ walkers, slices }, key);
   const perSlice = solution ? costs.entry * entriesOf(solution.box) : costs.sparseWalker * walkers;
   const overhead = costs.draw + costs.cell * cellCount(problem);
 

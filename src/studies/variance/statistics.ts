@@ -1,3 +1,4 @@
+import { log, square } from '../../math/elementary.js';
 import { standardDeviation, standardError, type Moments } from '../../math/statistics/moments.js';
 import type { Slope } from './study.js';
 
@@ -12,7 +13,7 @@ export function sdError(whole: Moments, blocks: readonly Moments[], cell: number
   if (sd === 0) return 0;
   // In units of the variance, so that its square cannot overflow.
   const ratios = blocks.map(
-    ({ count, mean, squares }) => (squares[cell] / count + (mean[cell] - whole.mean[cell]) ** 2) / sd ** 2,
+    ({ count, mean, squares }) => (squares[cell] / count + square(mean[cell] - whole.mean[cell])) / square(sd),
   );
   const seen = scatter(ratios) / (2 * Math.sqrt(blocks.length));
   // Blocks of one sample are too few to tell, so they get at least what a normal sample would.
@@ -22,7 +23,7 @@ export function sdError(whole: Moments, blocks: readonly Moments[], cell: number
 /** The standard deviation of some values, or their root mean square distance from a centre that is known. */
 function scatter(values: readonly number[], centre?: number): number {
   const middle = centre ?? sum(values) / values.length;
-  return Math.sqrt(sum(values.map((value) => (value - middle) ** 2)) / (values.length - Number(centre === undefined)));
+  return Math.sqrt(sum(values.map((value) => square(value - middle))) / (values.length - Number(centre === undefined)));
 }
 
 /**
@@ -32,7 +33,7 @@ function scatter(values: readonly number[], centre?: number): number {
 export function errorOf(means: readonly number[], truth?: number): { error: number; errorStderr: number } {
   const error = scatter(means, truth);
   const centre = truth ?? sum(means) / means.length;
-  const seen = scatter(means.map((mean) => ((mean - centre) / error) ** 2)) / (2 * Math.sqrt(means.length));
+  const seen = scatter(means.map((mean) => square((mean - centre) / error))) / (2 * Math.sqrt(means.length));
   const normal = 1 / Math.sqrt(2 * (means.length - 1));
   return { error: saturated(error), errorStderr: saturated(error * Math.max(normal, seen || 0)) };
 }
@@ -52,7 +53,7 @@ export function coverageOf(estimates: readonly Moments[], cell: number, truth: n
 
 /** Wilson's 95% interval for a share of so many trials. */
 export function wilsonInterval(share: number, trials: number): [number, number] {
-  const pull = 1.959964 ** 2 / trials;
+  const pull = square(1.959964) / trials;
   const reach = Math.sqrt(pull * share * (1 - share) + (pull * pull) / 4);
   const edge = (sign: number): number => Math.max(0, Math.min(1, (share + pull / 2 + sign * reach) / (1 + pull)));
   return [edge(-1), edge(1)];
@@ -69,10 +70,10 @@ export interface Point {
 export function fitSlope(all: readonly Point[]): Slope | undefined {
   const points = all
     .filter(({ y, stderr }) => stderr > 0 && stderr < y)
-    .map(({ x, y, stderr }) => ({ x: Math.log(x), y: Math.log(y) + (stderr / y) ** 2, weight: (y / stderr) ** 2 }));
+    .map(({ x, y, stderr }) => ({ x: log(x), y: log(y) + square(stderr / y), weight: square(y / stderr) }));
   if (points.length < 2) return undefined;
   const middle = sum(points.map(({ x, weight }) => weight * x)) / sum(points.map(({ weight }) => weight));
-  const leverage = sum(points.map(({ x, weight }) => weight * (x - middle) ** 2));
+  const leverage = sum(points.map(({ x, weight }) => weight * square(x - middle)));
   const value = sum(points.map(({ x, y, weight }) => weight * (x - middle) * y)) / leverage;
   return { value, stderr: 1 / Math.sqrt(leverage) };
 }

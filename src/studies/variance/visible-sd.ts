@@ -1,3 +1,4 @@
+import { pow, square } from '../../math/elementary.js';
 import type { Generator } from '../../math/sparse/generator.js';
 import { createRk4, stableStep } from '../../math/sparse/rk4.js';
 import { horizonOf } from '../../model/cells.js';
@@ -34,11 +35,11 @@ export function createVisibleSd(problem: SignedProblem, box: Box): (size: number
     const [sd, stderr] = [new Float64Array(chances.length), new Float64Array(chances.length)];
     chances.forEach((chance, cell) => {
       const [mean, second, third, fourth] = raw.map((moments) => moments[cell] / chance);
-      const variance = excessOver(second, mean ** 2);
+      const variance = excessOver(second, square(mean));
       if (chance === 0 || variance === 0) return;
-      const central = fourth - 4 * mean * third + 6 * mean ** 2 * second - 3 * mean ** 4;
+      const central = fourth - 4 * mean * third + 6 * square(mean) * second - 3 * pow(mean, 4);
       sd[cell] = Math.sqrt(variance);
-      stderr[cell] = Math.sqrt(Math.max(0, central - variance ** 2) / size) / (2 * sd[cell]);
+      stderr[cell] = Math.sqrt(Math.max(0, central - square(variance)) / size) / (2 * sd[cell]);
     });
     return { sd, stderr };
   };
@@ -71,7 +72,7 @@ function momentWithin(
       const weights = new Float64Array(generator.diagonal.length);
       for (const { state, weight } of moving) {
         if (inside(state.index))
-          weights[state.index] += (Math.abs(weight) / mass) * (Math.sign(weight) * mass) ** power;
+          weights[state.index] += (Math.abs(weight) / mass) * pow(Math.sign(weight) * mass, power);
       }
       return weights;
     },

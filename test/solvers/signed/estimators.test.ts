@@ -22,7 +22,9 @@ function replicate(problem, count, draw) {
 const estimators = {
   plain: (problem, sampler) => sampler.trajectories(200_000, [5]).moments,
   'population in a box': (problem, sampler) =>
-    replicate(problem, 200, (key) => sampler.boxReplica({ slices: 2, walkers: 300 }, key)),
+    replicate(problem, 200, (key) => sampler.boxReplica({ slices: 2, walkers: 300, exactJumps: 1 }, key)),
+  'population in a box, every jump sampled': (problem, sampler) =>
+    replicate(problem, 200, (key) => sampler.boxReplica({ slices: 2, walkers: 300, exactJumps: 0 }, key)),
   'sparse population': (problem, sampler) =>
     replicate(problem, 200, (key) => sampler.sparseReplica({ slices: 2, walkers: 300 }, key)),
   'sparse population, thinned hard': (problem, sampler) =>
@@ -84,7 +86,10 @@ describe.each(Object.keys(estimators))('%s', (name) => {
         ? sampler.trajectories(500, [1]).moments
         : readCells(
             dual,
-            sampler[name.includes('box') ? 'boxReplica' : 'sparseReplica']({ slices: 4, walkers: 9 }, [1]).coefficients,
+            sampler[name.includes('box') ? 'boxReplica' : 'sparseReplica'](
+              { slices: 4, walkers: 9, exactJumps: Number(!name.includes('every')) },
+              [1],
+            ).coefficients,
           );
     expect(draw(used)).toEqual(draw(fresh));
   });

@@ -1,3 +1,4 @@
+import { exp } from '../../../math/elementary.js';
 import type { Moments } from '../../../math/statistics/moments.js';
 import { intervalsOf } from '../../../model/cells.js';
 import type { SignedObservable, SignedProblem } from '../../../model/problem.js';
@@ -24,7 +25,7 @@ export function restingPart(problem: SignedProblem, graph: StateGraph): Coeffici
   const table = new WeightTable(problem, graph, 1);
   problem.observables.forEach((observable, i) => {
     for (const { state, weight } of splitStarts(graph, observable).resting) {
-      problem.times.forEach((time, output) => table.add(output, i, state, weight * Math.exp(state.diagonal * time)));
+      problem.times.forEach((time, output) => table.add(output, i, state, weight * exp(state.diagonal * time)));
     }
   });
   return table.finish();

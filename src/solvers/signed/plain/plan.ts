@@ -1,4 +1,5 @@
 import { UnreliableError } from '../../../errors.js';
+import { log2, pow, square } from '../../../math/elementary.js';
 import type { StreamKey } from '../../../math/random/stream.js';
 import { largest } from '../../../math/statistics/max-norm.js';
 import { standardDeviation } from '../../../math/statistics/moments.js';
@@ -6,6 +7,7 @@ import { weightTail } from '../../../math/statistics/tail-index.js';
 import { cellsOf, describeRow } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { PlainPlan } from '../../solver.js';
+import { costs } from '../cost.js';
 import { observableOf } from '../readout.js';
 import { defaultError, type Request } from '../request.js';
 import { pilotStates, SignedSampler } from '../sampler.js';
@@ -13,8 +15,10 @@ import { plainSd } from './variance.js';
 
 const pilotSamples = { first: 64, least: 400, most: 100_000 };
 
-/** Reactions and outputs in a pilot, and in a batch. Without a box, each reaction may find a new state to tabulate. */
-const stepsIn = { pilot: 2e6, sparsePilot: 5e4, batch: 3e5 };
+/**
+ * The work of a pilot and of a batch. Without a box, each reaction of a pilot may also find a new state to tabulate.
+ */
+const work = { pilot: 1.2e8, sparsePilot: 3e6, batch: 1.8e7 };
 
 const advice = 'Try --estimator population, which lets opposite signs cancel before they grow, or a shorter time.';
 
@@ -31,21 +35,28 @@ export function planPlain(request: Request, key: StreamKey): PlainPlan {
     const trial = tryPlain(request, attempt, key);
     trials.push(trial);
     if (trial.flaw) continue;
-    const batchSize = 2 ** Math.max(0, Math.floor(Math.log2(stepsIn.batch / trial.steps)));
-    const plan = { method: 'plain', batchSize, cutoff, rescaling: attempt } as const;
+    const batchSize = pow(2, Math.max(0, Math.floor(log2(work.batch / trial.work))));
+    const plan = {
+      method: 'plain',
+      batchSize,
+      cutoff,
+      rescaling: attempt,
+      sampledShare: 1,
+      sampleCost: trial.work,
+    } as const;
     if (settings.samples !== undefined) return { ...plan, count: settings.samples };
     const targetError =
       settings.targetError ??
       Math.max(defaultError(request, largest(request.magnitudes)), Number((trial.sd / 1000).toPrecision(1)));
-    return { ...plan, targetError, count: Math.ceil(Math.max(1000, 1.05 * (trial.sd / targetError) ** 2)) };
+    return { ...plan, targetError, count: Math.ceil(Math.max(1000, 1.05 * square(trial.sd / targetError))) };
   }
   throw new UnreliableError(`The plain estimator's variance diverges here: ${trials[0].flaw} ${advice}`);
 }
 
 interface Trial {
-  /** The largest standard deviation of one trajectory, and the reactions and outputs that one takes. */
+  /** The largest standard deviation of one trajectory, and its work. */
   readonly sd: number;
-  readonly steps: number;
+  readonly work: number;
   readonly flaw?: string;
 }
 
@@ -61,25 +72,25 @@ function tryPlain(
     maxStates: cutoff ? undefined : pilotStates,
   });
   const { events } = sampler.trajectories(pilotSamples.first, [...key, 'cost']);
-  const steps = events / pilotSamples.first + problem.times.length * problem.observables.length;
+  const each = costs.event * (events / pilotSamples.first + problem.times.length * problem.observables.length);
   const count = Math.ceil(
-    Math.max(pilotSamples.least, Math.min(pilotSamples.most, (cutoff ? stepsIn.pilot : stepsIn.sparsePilot) / steps)),
+    Math.max(pilotSamples.least, Math.min(pilotSamples.most, (cutoff ? work.pilot : work.sparsePilot) / each)),
   );
   const { moments } = sampler.trajectories(count, key);
   const seen = moments.mean.map((_, cell) => standardDeviation(moments, cell));
-  if (!cutoff) return { sd: largest(seen), steps, flaw: heavyTail(problem, sampler, count, key) };
+  if (!cutoff) return { sd: largest(seen), work: each, flaw: heavyTail(problem, sampler, count, key) };
 
   const exact = plainSd(problem, sampler.box);
   const hidden = exact.map((sd, cell) =>
     sd <= 1.5 * seen[cell] || sd <= magnitudes[observableOf(problem, cell)] / 20 ? 0 : sd,
   );
   const worst = largest(hidden);
-  if (worst === 0) return { sd: largest(exact), steps };
+  if (worst === 0) return { sd: largest(exact), work: each };
   const cell = Math.max(0, hidden.indexOf(worst));
   const flaw =
     `for ${describeRow(cellsOf(problem)[cell])}, one trajectory's exact standard deviation is ` +
     `${worst.toPrecision(3)}, of which ${count} trajectories show ${seen[cell].toPrecision(3)}.`;
-  return { sd: worst, steps, flaw };
+  return { sd: worst, work: each, flaw };
 }
 
 /** Without a box there is no exact variance, so the largest weights of the pilot have to tell. */

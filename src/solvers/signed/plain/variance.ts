@@ -1,3 +1,4 @@
+import { square } from '../../../math/elementary.js';
 import { createRk4, stableStep } from '../../../math/sparse/rk4.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import { readCells } from '../coefficients.js';
@@ -35,6 +36,6 @@ export function plainSd(problem: SignedProblem, box: Box): Float64Array {
   const { values } = solveBox(problem, box);
   const resting = readCells(problem, restingPart(problem, graph));
   return readCells(problem, secondMoments).map((second, cell) =>
-    Number.isFinite(second) ? Math.sqrt(excessOver(second, (values[cell] - resting[cell]) ** 2)) : Infinity,
+    Number.isFinite(second) ? Math.sqrt(excessOver(second, square(values[cell] - resting[cell]))) : Infinity,
   );
 }

@@ -1,9 +1,10 @@
+import { pow, square } from '../../../math/elementary.js';
 import { spectralBound } from '../../../math/sparse/generator.js';
 import { largest } from '../../../math/statistics/max-norm.js';
 import { horizonOf } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import { costs } from '../cost.js';
-import type { PopulationSize } from '../sampler.js';
+import type { BoxPopulationSize } from '../sampler.js';
 import { entriesOf, type Box } from '../truncation/box.js';
 import { termSizes } from '../truncation/error.js';
 import type { Level, Tolerance } from '../truncation/refinement.js';
@@ -17,25 +18,41 @@ export const usualReplicas = 32;
  */
 export const mostRelativeSd = 0.03;
 
+/**
+ * Slices for each jump of the fastest state. With every jump sampled the error falls like 1 / slices, so efficiency
+ * grows with them: a replica takes the larger number while it costs no more than `quickReplica`.
+ */
+const slicesPerJump = { least: 1.5, efficient: 5 };
+const quickReplica = 6e7;
+
+const leastWalkers = 64;
+
 /** The standard deviation that one replica should have, with a margin for what a pilot misjudges. */
 export function wantedSd(magnitude: number, error: number, replicas = usualReplicas): number {
   return Math.min(mostRelativeSd * magnitude, 0.8 * error * Math.sqrt(replicas));
 }
 
-/** Under one jump a slice even in the fastest state, or noise grows by itself; and walkers for a third of the cost. */
-export function leastSize(problem: SignedProblem, box: Box): PopulationSize {
-  return {
-    slices: Math.max(2, 1.5 * spectralBound(box.generator) * horizonOf(problem)),
-    walkers: Math.max(64, (costs.entry * entriesOf(box)) / costs.walker / 2),
-  };
+/**
+ * Under one jump a slice even in the fastest state, or noise grows by itself. Where one jump is summed, walkers get a
+ * third of the cost. Where none is, the error falls steeply until about half of the flows have a walker of their own.
+ */
+export function leastSize(problem: SignedProblem, box: Box, exactJumps: number): BoxPopulationSize {
+  const jumps = spectralBound(box.generator) * horizonOf(problem);
+  const slices = Math.max(2, slicesPerJump.least * jumps);
+  const walkers = Math.max(leastWalkers, (entriesOf(box) * (exactJumps === 0 ? 1 : costs.entry / costs.walker)) / 2);
+  const size = { slices, walkers, exactJumps };
+  if (exactJumps > 0) return size;
+  const quick = (slices * quickReplica) / workInBox(problem, box, size);
+  return { ...size, slices: Math.max(slices, Math.min(quick, slicesPerJump.efficient * jumps)) };
 }
 
-export function workInBox(problem: SignedProblem, box: Box, { slices, walkers }: PopulationSize): number {
-  return (
-    problem.observables.length *
-    (slices + problem.times.length) *
-    (costs.entry * entriesOf(box) + costs.walker * walkers)
-  );
+export function workInBox(
+  problem: SignedProblem,
+  box: Box,
+  { slices, walkers, exactJumps }: BoxPopulationSize,
+): number {
+  const slice = costs.entry * entriesOf(box) + (exactJumps === 0 ? costs.oneJumpWalker : costs.walker) * walkers;
+  return problem.observables.length * (slices + problem.times.length) * slice;
 }
 
 /**
@@ -48,11 +65,15 @@ export function replicaWork(problem: SignedProblem, { solution, magnitudes }: Le
   let [carried, readOut] = [0, 0];
   box.graph.states.forEach(({ counts, exitRate }, state) => {
     const weight = largest(coefficients.vectors.map((vector) => vector[state])) * box.graph.scaleOf(counts);
-    carried += weight * exitRate ** 2;
-    if (weight > 0) readOut += (sizes[state] * exitRate) ** 2 / weight;
+    carried += weight * square(exitRate);
+    if (weight > 0) readOut += square(sizes[state] * exitRate) / weight;
   });
-  const { slices: least, walkers } = leastSize(problem, box);
-  const sdOfOneSlice = (Math.sqrt((carried * readOut) / walkers) * horizonOf(problem) ** 2) / 2;
+  const { slices: least, walkers } = leastSize(problem, box, 1);
+  const sdOfOneSlice = (Math.sqrt((carried * readOut) / walkers) * square(horizonOf(problem))) / 2;
   const wanted = wantedSd(largest(magnitudes), error(largest(magnitudes)));
-  return workInBox(problem, box, { slices: Math.max(least, (sdOfOneSlice / wanted) ** (2 / 3)), walkers });
+  return workInBox(problem, box, {
+    slices: Math.max(least, pow(sdOfOneSlice / wanted, 2 / 3)),
+    walkers,
+    exactJumps: 1,
+  });
 }

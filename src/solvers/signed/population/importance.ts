@@ -34,7 +34,9 @@ export function createImportanceFunction(
   generator: Generator,
   adjoint: Float64Array,
   startingWeight: number,
+  exactJumps: number,
 ): ImportanceFunction {
+  const sampled = exactJumps === 0 ? 'oneJump' : 'twoJumps';
   const even = jumpTables(
     generator,
     adjoint.map(() => 1),
@@ -48,7 +50,7 @@ export function createImportanceFunction(
           weights.map((weight) => 1 / (Math.abs(weight) + startingWeight)),
         )
       : even;
-    const ratio = massUnder(heavy, weights) / massUnder(telling, weights);
+    const ratio = massUnder(heavy[sampled], weights) / massUnder(telling[sampled], weights);
     if (!(ratio > 0 && ratio < Infinity)) return heavy;
     return jumpTables(
       generator,
@@ -58,7 +60,7 @@ export function createImportanceFunction(
 }
 
 /** The total that walkers are distributed over. */
-export function massUnder({ twoJumps: { total } }: JumpTables, weights: Float64Array): number {
+export function massUnder({ total }: RunningSums, weights: Float64Array): number {
   let mass = 0;
   for (let state = 0; state < weights.length; state++) mass += Math.abs(weights[state]) * total[state];
   return mass;

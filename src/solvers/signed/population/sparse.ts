@@ -1,5 +1,6 @@
+import { exp } from '../../../math/elementary.js';
 import type { Uniforms } from '../../../math/random/uniforms.js';
-import { flowAt, type State, type StateGraph } from '../graph.js';
+import { flowAt, type State } from '../graph.js';
 import type { Walker } from '../walker.js';
 
 /** Signed weights on the states that hold any, in their order of arrival. */
@@ -10,17 +11,11 @@ export type Population = Map<State, number>;
  * Walkers stand for the rest: they are distributed over (state, first jump) by systematic sampling, take that jump at a
  * random time, and run on by Gillespie's method. Weights that end on one state add up, and that is where signs cancel.
  */
-export function advanceSparse(
-  graph: StateGraph,
-  now: Population,
-  slice: number,
-  walkers: number,
-  walker: Walker,
-): Population {
+export function advanceSparse(now: Population, slice: number, walkers: number, walker: Walker): Population {
   const next: Population = new Map();
   let mass = 0;
   for (const [state, weight] of now) {
-    next.set(state, weight * Math.exp(state.diagonal * slice));
+    next.set(state, weight * exp(state.diagonal * slice));
     mass += Math.abs(weight) * state.exitRate;
   }
   if (!(mass > 0 && mass < Infinity)) return next;
@@ -30,12 +25,8 @@ export function advanceSparse(
   for (const [state, weight] of now) {
     const own = Math.abs(weight) * state.exitRate;
     for (; position < own; position += spacing) {
-      const flow = flowAt(state, position / Math.abs(weight));
-      const jumpTime = walker.uniforms.next() * slice;
-      const end = walker.walk(graph.follow(state, flow), slice - jumpTime);
-      const share = Math.sign(weight * state.rates[flow]) * spacing * slice;
-      next.set(end, (next.get(end) ?? 0) + share * walker.weight(state.diagonal * jumpTime));
-      walker.events++;
+      const end = walker.jump(state, flowAt(state, position / Math.abs(weight)), slice);
+      next.set(end, (next.get(end) ?? 0) + Math.sign(weight) * spacing * slice * walker.weight());
     }
     position -= own;
   }

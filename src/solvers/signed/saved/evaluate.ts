@@ -1,4 +1,5 @@
 import { InputError } from '../../../errors.js';
+import { square } from '../../../math/elementary.js';
 import type { Expansion } from '../../../math/statistics/expansion.js';
 import type { Moments } from '../../../math/statistics/moments.js';
 import type { Tally } from '../../../math/statistics/tally.js';
@@ -76,7 +77,7 @@ function sampledAt(
     for (let cell = 0; cell < cells; cell++) {
       for (let group = 0; group < sizes.length; group++) mean[cell] += sums[group * cells + cell] / count;
       for (let group = 0; group < sizes.length; group++) {
-        squares[cell] += toSquares * sizes[group] * (sums[group * cells + cell] / sizes[group] - mean[cell]) ** 2;
+        squares[cell] += toSquares * sizes[group] * square(sums[group * cells + cell] / sizes[group] - mean[cell]);
       }
     }
     return { count, mean, squares };

@@ -1,4 +1,5 @@
 import { limits } from '../../../limits.js';
+import { pow } from '../../../math/elementary.js';
 import type { Generator } from '../../../math/sparse/generator.js';
 import { createRk4, stableStep } from '../../../math/sparse/rk4.js';
 import { horizonOf, intervalsOf } from '../../../model/cells.js';
@@ -19,7 +20,7 @@ export interface BoxSolution {
 }
 
 /** When the intermediate values are taken, as parts of the horizon. */
-const intermediateShares = [8, 7, 6, 5, 4, 3, 2, 1].map((power) => 4 ** -power);
+const intermediateShares = [8, 7, 6, 5, 4, 3, 2, 1].map((power) => pow(4, -power));
 const mostIntermediatePoints = 64;
 
 /** What may be spent on a step below the stable one, in one of a series of boxes and in one that clips nothing. */

@@ -25,7 +25,7 @@ export const mostWorkForGivenBox = 5e11;
 /** What the box is for: RK4 as the answer, sampling in it, or a cheap look to check direct simulation by. */
 type Purpose = 'solve' | 'run' | 'glance';
 
-function accuracyFor({ targetError }: Settings, purpose: Purpose, dimensions: number): Accuracy {
+function accuracyFor({ targetError, exactJumps }: Settings, purpose: Purpose, dimensions: number): Accuracy {
   const required: Tolerance = (magnitude) => targetError ?? 1e-3 * magnitude;
   if (purpose === 'solve') {
     return { goal: (size) => Math.min(required(size), 1e-8 * size), cheapWork: 5e8, required, mostWork: 1e10 };
@@ -33,7 +33,7 @@ function accuracyFor({ targetError }: Settings, purpose: Purpose, dimensions: nu
   // Sampling a box takes some hundred times the work of solving it. With three counts or more, no box may do better.
   const mostWork = purpose === 'run' && dimensions < 3 ? 5e9 : 3e8;
   const accuracy: Accuracy = {
-    goal: (size) => Math.min(required(size) / 8, 1e-5 * size),
+    goal: (size) => Math.min(required(size) / 8, (exactJumps === 0 ? 2.5e-5 : 1e-5) * size),
     cheapWork: 5e7,
     required,
     mostWork,

@@ -1,3 +1,4 @@
+import { square } from '../../../math/elementary.js';
 import { largest } from '../../../math/statistics/max-norm.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { Coefficients } from '../coefficients.js';
@@ -50,7 +51,7 @@ export function followTrend(truncation: Float64Array, trend: number[][], points:
     const [last, before] = trend[i] ?? [];
     const widest = largest(curve);
     trend[i] = [widest, last];
-    const least = last < before ? last * (last / before) ** 2 : 0;
+    const least = last < before ? last * square(last / before) : 0;
     if (widest < least) curve.fill(least);
   }
 }
