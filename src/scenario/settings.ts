@@ -65,7 +65,7 @@ export function refuseDistributions({ quantiles, histogram }: Settings): void {
   if (!quantiles && !histogram) return;
   refuse(
     { key: ['settings', quantiles ? 'quantiles' : 'histogram'] },
-    'only an ordinary reaction network has quantiles and histograms. Leave this out.',
+    'a signed network has no quantiles or histograms. Leave this out.',
   );
 }
 

@@ -17,7 +17,7 @@ export const langevinEngine: Engine<LangevinProblem> = {
         ? planSigned(problem, settings, pilot)
         : openSamplers(problem, settings)[0].plan(problem, settings, pilot);
     if (plan.method === 'direct' || settings.check !== 'direct') return [plan];
-    return [plan, planDirect(problem, settings, pilot, { precision: plan.targetError })];
+    return [plan, planDirect(problem, settings, pilot, { precision: plan.targetError, work: 2e9 })];
   },
 
   check: (problem, settings, plan, keep) =>

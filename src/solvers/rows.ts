@@ -1,10 +1,11 @@
 import { coarsen, quantileOf, type Histogram } from '../math/statistics/histogram.js';
-import { standardDeviation, standardError, type Moments } from '../math/statistics/moments.js';
+import { standardDeviation, standardError } from '../math/statistics/moments.js';
 import { cellsOf } from '../model/cells.js';
 import type { Problem } from '../model/problem.js';
 import type { Choices, Row } from '../model/result.js';
 import type { Settings } from '../model/settings.js';
 import { samplerOf, describePlan } from './methods.js';
+import { assessPaths, type Assessment } from './sde/assess.js';
 import type { Conclusion, Findings } from './solver.js';
 import { judge } from './verdict.js';
 
@@ -12,16 +13,22 @@ import { judge } from './verdict.js';
 export function conclude(problem: Problem, settings: Settings, findings: Findings, problems = 1): Conclusion {
   const choices = choicesOf(problem, findings);
   if (findings.check?.fault) return { verdict: 'unreliable', reason: findings.check.fault, choices, rows: [] };
+  const fault = findings.samplings[0] && assess(problem, findings.samplings[0])?.fault;
+  if (fault) return { verdict: 'unreliable', reason: fault, choices, rows: [] };
   const rows = rowsOf(problem, settings, findings);
   return { ...judge(rows, findings, problems), choices, rows };
 }
 
+const assess = (problem: Problem, { plan, tally }: Findings['samplings'][number]): Assessment | undefined =>
+  problem.kind === 'langevin' && plan.method === 'direct' ? assessPaths(problem, plan, tally) : undefined;
+
 function rowsOf(problem: Problem, settings: Settings, { samplings, check = {} }: Findings): Row[] {
   const [estimate, direct] = samplings;
+  const [assessed, checking] = samplings.map((sampling) => assess(problem, sampling));
   return cellsOf(problem).map((place, cell) => {
     const box = { truncation: check.truncation?.[cell], lostProbability: check.lostProbability?.[cell] };
     if (!estimate) return { ...place, mean: check.reference?.[cell] ?? NaN, ...defined(box) };
-    const { moments, stepChange, histograms } = estimate.tally;
+    const { moments, histograms } = estimate.tally;
     const spread = moments.count > 1;
     return {
       ...place,
@@ -31,11 +38,11 @@ function rowsOf(problem: Problem, settings: Settings, { samplings, check = {} }:
         sd: spread && samplerOf(estimate.plan).unit === 'samples' ? standardDeviation(moments, cell) : undefined,
         reference: check.reference?.[cell],
         ...box,
-        bias: stepChange && stepBias(stepChange, cell),
-        direct: direct?.tally.stepChange && {
+        bias: assessed?.bias[cell],
+        direct: checking && {
           mean: direct.tally.moments.mean[cell],
           stderr: standardError(direct.tally.moments, cell),
-          bias: stepBias(direct.tally.stepChange, cell),
+          bias: checking.bias[cell],
         },
       }),
       ...(histograms && describeDistribution(histograms[cell], settings)),
@@ -50,11 +57,6 @@ function rowsOf(problem: Problem, settings: Settings, { samplings, check = {} }:
 function errorOf({ plan, tally: { moments } }: Findings['samplings'][number], cell: number, exactSd = 0): number {
   const [own, exact] = [standardError(moments, cell), exactSd / Math.sqrt(moments.count)];
   return own === 0 || (describePlan(plan).cutoff !== undefined && exact > 1.5 * own) ? exact : own;
-}
-
-/** Euler-Maruyama's bias is of first order, so doubling the step changes the mean by about the bias itself. That change is sampled too, and its error is added. */
-function stepBias(stepChange: Moments, cell: number): number {
-  return Math.abs(stepChange.mean[cell]) + (standardError(stepChange, cell) || 0);
 }
 
 function choicesOf(problem: Problem, { samplings, check }: Findings): Choices {

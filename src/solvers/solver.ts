@@ -54,8 +54,16 @@ export type SignedPlan = PlainPlan | PopulationPlan;
 
 export interface DirectPlan extends Workload {
   readonly method: 'direct';
-  readonly scheme: 'euler';
+  /** `heun` has weak order 2. Files of format 1 hold samples of `euler`. */
+  readonly scheme: 'heun' | 'euler';
+  /** The longest step. */
   readonly step: number;
+  /** How far steps shorten where the equation changes quickly. Without it the step is fixed. */
+  readonly refinement?: number;
+  /** The share of the paths that are also taken in steps twice as long. The default is all. */
+  readonly twinShare?: number;
+  /** For each observable, a size that is as good as 0. */
+  readonly negligible?: readonly number[];
 }
 
 export interface Batch {

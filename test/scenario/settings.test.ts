@@ -3,6 +3,7 @@ import { modelOf, refusalOf } from './read.js';
 
 const network = '{ species: { A: 1, B: 2, Cell: 3 }, sweep: { k: [1, 2] }, time: k }';
 const equation = '{ sde: { x: { drift: -x } }, observables: { one: x, two: x^2 }, at: { x: 1 }, time: 1 }';
+const signed = '{ species: { s: 0, A: 1 }, signed: { counter: s }, time: 1 }';
 
 async function observed(text, observe) {
   const { problems } = await modelOf(text, { settings: { observe } });
@@ -16,8 +17,8 @@ test('observe keeps the observables that it names, once each and in its order', 
 
 test.each([
   [network, { observe: ['Cel'] }, '--observe: "Cel" is not an observable. Did you mean "Cell"?'],
-  [equation, { quantiles: [0.5] }, '--quantiles: only an ordinary reaction network'],
-  [equation, { histogram: true }, '--histogram: only an ordinary reaction network'],
+  [signed, { quantiles: [0.5] }, '--quantiles: a signed network has no'],
+  [signed, { histogram: true }, '--histogram: a signed network has no'],
 ])('%s with %j is refused', async (text, settings, cause) => {
   expect(await refusalOf(text, { settings })).toContain(cause);
 });

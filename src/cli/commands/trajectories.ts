@@ -8,17 +8,18 @@ import { print } from '../output.js';
 import { last, number } from '../values.js';
 
 export const command = defineCommand({
-  summary: 'Stream single trajectories of a network as CSV',
+  summary: 'Stream single trajectories of a network or an equation as CSV',
   operands: ['FILE'],
   flags: {
-    ...pick(overrideFlags, 'set', 'time'),
+    ...pick(overrideFlags, 'set', 'time', 'at'),
     samples: sampling('N: how many trajectories (default 1)', last(number)),
-    ...pick(settingFlags, 'seed', 'method', 'maxEvents', 'observe'),
-    everyEvent: toggle(output, 'A row after every reaction, in place of the time grid'),
+    ...pick(settingFlags, 'seed', 'method', 'maxEvents', 'observe', 'step'),
+    everyEvent: toggle(output, 'A row after every reaction or pair of steps, in place of the time grid'),
   },
   examples: [
     ['vilar.yaml --samples 10 > runs.csv', 'Ten trajectories on the time grid'],
     ['vilar.yaml --time 1 --every-event', 'Every jump of one trajectory, up to time 1'],
+    ['double-well.yaml --at x=0 --time 0:50:501', 'One path of a Langevin equation'],
   ],
   async execute({ operands: [file], flags }) {
     const scenario = await loadScenario(file);

@@ -1,9 +1,7 @@
-import { call, constant, namesIn, product, substitute, sum, type Expression } from './expression.js';
+import { call, constant, isZero, namesIn, product, substitute, sum, type Expression } from './expression.js';
 import { stepwise, type Operator } from './operators.js';
 
 const [zero, one] = [constant(0), constant(1)];
-
-export const isZero = (expression: Expression): boolean => expression.kind === 'number' && expression.value === 0;
 
 const times = (...factors: Expression[]): Expression => (factors.some(isZero) ? zero : product(factors));
 const over = (top: Expression, bottom: Expression): Expression => (isZero(top) ? zero : call('divide', top, bottom));
@@ -37,18 +35,18 @@ const slopes: Partial<Record<Operator, (u: Expression, f: Expression) => Express
 
 /**
  * The derivative of a formula by a name, wherever it has one: a step counts as level. That of a polynomial is written
- * as a polynomial.
+ * as a polynomial. The parts that `isLevel` picks count as constants.
  */
-export function derivative(expression: Expression, name: string): Expression {
-  return substitute(differentiate(expression, name), () => undefined);
+export function derivative(expression: Expression, name: string, isLevel?: (part: Expression) => boolean): Expression {
+  return substitute(differentiate(expression, name, isLevel), () => undefined);
 }
 
-function differentiate(expression: Expression, name: string): Expression {
-  if (!namesIn(expression).has(name)) return zero;
+function differentiate(expression: Expression, name: string, isLevel?: (part: Expression) => boolean): Expression {
+  if (!namesIn(expression).has(name) || isLevel?.(expression)) return zero;
   if (expression.kind !== 'call') return one;
   const { operator, args } = expression;
   if (stepwise.has(operator) || operator === 'factorial') return zero;
-  const changes = args.map((argument) => differentiate(argument, name));
+  const changes = args.map((argument) => differentiate(argument, name, isLevel));
   const [[u, v], [du, dv]] = [args, changes];
   switch (operator) {
     case 'add':

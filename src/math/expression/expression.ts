@@ -12,6 +12,8 @@ export const constant = (value: number): Expression => ({ kind: 'number', value 
 export const named = (name: string): Expression => ({ kind: 'name', name });
 export const call = (operator: Operator, ...args: Expression[]): Expression => ({ kind: 'call', operator, args });
 
+export const isZero = (expression: Expression): boolean => expression.kind === 'number' && expression.value === 0;
+
 export const sum = (terms: readonly Expression[]): Expression => chain('add', terms, 0);
 export const product = (factors: readonly Expression[]): Expression => chain('multiply', factors, 1);
 

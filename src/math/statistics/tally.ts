@@ -1,4 +1,5 @@
 import { mergeExpansions, type Expansion } from './expansion.js';
+import { mergeExtremes, type Extremes } from './extremes.js';
 import { mergeHistograms, type Histogram } from './histogram.js';
 import { mergeMoments, type Moments } from './moments.js';
 
@@ -8,10 +9,12 @@ export interface Tally {
   readonly events: number;
   /** The problem's cells, over trajectories or replicas. */
   readonly moments: Moments;
-  /** Ordinary networks, where histograms or quantiles are asked for: one for each cell. */
+  /** Where histograms or quantiles are asked for: one for each cell. */
   readonly histograms?: readonly Histogram[];
-  /** Direct simulation: for each cell, the value at the step used less the value at twice that step. */
+  /** Direct simulation: for each cell, the value at the step used less the value at twice that step, over some or all paths. */
   readonly stepChange?: Moments;
+  /** Direct simulation. Files of format 1 lack it. */
+  readonly extremes?: Extremes;
   /** Signed networks, where the solution is to be kept. In a sparse run it grows with the states reached. */
   readonly expansion?: Expansion;
 }
@@ -24,6 +27,7 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
     moments: mergeMoments(a.moments, b.moments),
     histograms: others && a.histograms?.map((histogram, cell) => mergeHistograms(histogram, others[cell])),
     stepChange: a.stepChange && b.stepChange && mergeMoments(a.stepChange, b.stepChange),
+    extremes: a.extremes && b.extremes && mergeExtremes(a.extremes, b.extremes),
     expansion: a.expansion && b.expansion && mergeExpansions(a.expansion, b.expansion),
   };
 }

@@ -20,6 +20,10 @@ export interface Sources {
   variable(name: string): string;
   /** The value of a formula that is fixed for a job. */
   fixed(expression: Expression): string;
+  /** The caller's own way to write an operation, if it has one. */
+  special?(operator: Operator, args: readonly Expression[]): string | undefined;
+  /** What the names of the locals begin with, where writers share a function. */
+  readonly prefix?: string;
 }
 
 /** Writes an operation on its arguments. `one` is called only where a 1 is needed. */
@@ -72,7 +76,7 @@ export function createFormulaWriter(sources: Sources, varies: (name: string) => 
   function keep(value: string): string {
     let name = kept.get(value);
     if (name === undefined) {
-      name = `v${names.length}`;
+      name = `${sources.prefix ?? 'v'}${names.length}`;
       names.push(name);
       kept.set(value, name);
       lines.push(set(name, value));
@@ -91,6 +95,8 @@ export function createFormulaWriter(sources: Sources, varies: (name: string) => 
     if (expression.kind === 'name' && varies(expression.name)) return sources.variable(expression.name);
     if (expression.kind !== 'call' || isFixed(expression, varies)) return sources.fixed(expression);
     const { operator, args } = expression;
+    const special = sources.special?.(operator, args);
+    if (special) return special;
     const [base, exponent] = args;
     if (operator === 'power' && exponent.kind === 'number' && [2, 3, 4].includes(exponent.value)) {
       return write(call('multiply', ...Array.from({ length: exponent.value }, () => base)));

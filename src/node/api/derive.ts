@@ -13,6 +13,7 @@ import { checkedModel } from '../../schedule/job.js';
 import { documentOf } from '../../solvers/dual/document.js';
 import { candidateDuals } from '../../solvers/signed/candidate-duals.js';
 import { findBox } from '../../solvers/signed/truncation/choose.js';
+import { printEquationKernel } from '../../solvers/sde/kernel.js';
 import { writeProgram } from '../../solvers/ssa/simd/program.js';
 
 export interface DeriveOptions extends Settings, Overrides {}
@@ -84,5 +85,6 @@ function meaningOf({ basis, argument, centre, scale }: Readout): string {
 export function kernelText(scenario: Scenario): string {
   const [problem] = buildModel(scenario).problems;
   if (problem.kind === 'network') return writeProgram(kineticsOf(problem.network)).text;
-  throw new InputError('only an ordinary reaction network has a kernel to print.', { file: scenario.file });
+  if (problem.kind === 'langevin') return printEquationKernel(problem);
+  throw new InputError('a signed network has no kernel to print.', { file: scenario.file });
 }

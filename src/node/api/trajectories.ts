@@ -2,19 +2,22 @@ import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../../errors.js';
 import { createStream } from '../../math/random/stream.js';
 import { kineticsOf } from '../../model/kinetics/kinetics.js';
-import type { NetworkProblem, Problem } from '../../model/problem.js';
+import type { LangevinProblem, NetworkProblem, Problem } from '../../model/problem.js';
 import { defaultSeed, type Settings } from '../../model/settings.js';
 import { withOverrides, type Overrides } from '../../scenario/overrides.js';
 import { locateError, type Scenario } from '../../scenario/scenario.js';
 import { checkedModel } from '../../schedule/job.js';
 import { chooseMethod } from '../../solvers/network.js';
+import { createTracer } from '../../solvers/sde/trace.js';
 import { createObserver } from '../../solvers/ssa/observe.js';
 import { createSimulator } from '../../solvers/ssa/simulator.js';
 import { trace, type Stretch } from '../../solvers/ssa/trace.js';
 
 export interface TrajectoryOptions
-  extends Pick<Settings, 'seed' | 'samples' | 'method' | 'maxEvents' | 'observe'>, Pick<Overrides, 'set' | 'time'> {
-  /** Gives a row at time 0, after every change and at the last time of the grid, in place of the grid's rows. */
+  extends
+    Pick<Settings, 'seed' | 'samples' | 'method' | 'maxEvents' | 'observe' | 'step'>,
+    Pick<Overrides, 'set' | 'time' | 'at'> {
+  /** Gives a row at time 0, after every change and at the last time of the grid, in place of the grid's rows. An equation changes with each pair of steps. */
   readonly everyEvent?: boolean;
   /** Ends the iteration early, without an error. */
   readonly signal?: AbortSignal;
@@ -22,9 +25,9 @@ export interface TrajectoryOptions
 
 /** Consecutive rows of one trajectory. There is at least one. */
 export interface TrajectoryChunk extends Stretch {
-  /** The values of the swept parameters. */
+  /** The values of the swept parameters, and an equation's point of `at`. */
   readonly at: Readonly<Record<string, number>>;
-  /** Counted from 1 at each point of the sweep. */
+  /** Counted from 1 at each point. */
   readonly trajectory: number;
   readonly observables: readonly string[];
 }
@@ -37,8 +40,8 @@ export async function* streamTrajectories(
   source: Scenario,
   options: TrajectoryOptions,
 ): AsyncGenerator<TrajectoryChunk> {
-  const { set, time, everyEvent = false, signal, ...settings } = options;
-  const scenario = withOverrides(source, { set, time, settings });
+  const { set, time, at, everyEvent = false, signal, ...settings } = options;
+  const scenario = withOverrides(source, { set, time, at, settings });
   try {
     let lastTurn = performance.now();
     for (const chunk of chunksOf(scenario, everyEvent)) {
@@ -55,10 +58,36 @@ export async function* streamTrajectories(
 
 function* chunksOf(scenario: Scenario, everyEvent: boolean): Generator<TrajectoryChunk> {
   const { settings, problems } = checkedModel(scenario);
-  if (!problems.every(isNetwork)) {
-    const problem = 'only an ordinary reaction network has single trajectories. Use `run` for this scenario.';
-    throw new InputError(problem, { file: scenario.file });
+  if (problems.every(isNetwork)) yield* networkChunks(problems, settings, everyEvent);
+  else if (problems.every(isLangevin)) yield* langevinChunks(problems, settings, everyEvent);
+  else throw new InputError('a signed network has no single trajectories. Use `run` for it.', { file: scenario.file });
+}
+
+/** Trajectories with one number feel the same variates, from whichever point they start. */
+function* langevinChunks(
+  problems: readonly LangevinProblem[],
+  settings: Settings,
+  everyStep: boolean,
+): Generator<TrajectoryChunk> {
+  const { seed = defaultSeed, samples = 1, step } = settings;
+  for (const [index, problem] of problems.entries()) {
+    const observables = problem.observables.map(({ name }) => name);
+    const follow = createTracer(problem, step, everyStep);
+    for (const [point, values] of problem.at.values.entries()) {
+      const at = { ...Object.fromEntries(problem.at.names.map((name, i) => [name, values[i]])), ...problem.swept };
+      for (let trajectory = 1; trajectory <= samples; trajectory++) {
+        const stream = createStream([seed, index, 'trajectory', trajectory]);
+        for (const stretch of follow(point, stream)) yield { at, trajectory, observables, ...stretch };
+      }
+    }
   }
+}
+
+function* networkChunks(
+  problems: readonly NetworkProblem[],
+  settings: Settings,
+  everyEvent: boolean,
+): Generator<TrajectoryChunk> {
   const { seed = defaultSeed, samples = 1, maxEvents } = settings;
   const kinetics = kineticsOf(problems[0].network);
   const simulate = createSimulator(kinetics, chooseMethod(problems[0], settings));
@@ -75,3 +104,4 @@ function* chunksOf(scenario: Scenario, everyEvent: boolean): Generator<Trajector
 }
 
 const isNetwork = (problem: Problem): problem is NetworkProblem => problem.kind === 'network';
+const isLangevin = (problem: Problem): problem is LangevinProblem => problem.kind === 'langevin';

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { limits } from '../../limits.js';
 import type { StateVector } from '../../math/statistics/expansion.js';
+import type { Extremes } from '../../math/statistics/extremes.js';
 import type { Histogram } from '../../math/statistics/histogram.js';
 import type { Moments } from '../../math/statistics/moments.js';
 import type { Tally } from '../../math/statistics/tally.js';
@@ -91,7 +92,15 @@ const estimatorPlans: { readonly [Name in Estimator]: z.ZodType<Extract<Plan, { 
     exactJumps: whole.max(1),
     magnitude: positive,
   }),
-  direct: record<DirectPlan>({ ...workload, method: z.literal('direct'), scheme: z.enum(['euler']), step: positive }),
+  direct: record<DirectPlan>({
+    ...workload,
+    method: z.literal('direct'),
+    scheme: z.enum(['heun', 'euler']),
+    step: positive,
+    refinement: positive.optional(),
+    twinShare: positive.optional(),
+    negligible: z.array(z.number().min(0)).optional(),
+  }),
 };
 
 /** The tag picks the schema, so that a fault is named as one of that kind of plan. */
@@ -128,6 +137,7 @@ export const tally = record<Tally>({
   moments,
   histograms: z.array(histogram).optional(),
   stepChange: moments.optional(),
+  extremes: record<Extremes>({ least: doubles, greatest: doubles, gaps: doubles }).optional(),
   expansion: expansion.optional(),
 });
 

@@ -39,7 +39,7 @@ function readModel(sections: Sections): Model {
       settings,
       state.map(([name]) => name),
     );
-  if (read !== readNetwork) refuseDistributions(settings);
+  if (read === readSigned) refuseDistributions(settings);
   const [admit, narrow] = [createSizeGuard(), createObservableFilter(settings.observe)];
   const problems = Array.from(sweep.points(), (point) =>
     admit(narrow(problemAt(point, readTimes(sections.time, point.readNumber)))),

@@ -1,7 +1,8 @@
-import { derivative, isZero } from '../../math/expression/derivative.js';
+import { derivative } from '../../math/expression/derivative.js';
 import {
   call,
   constant,
+  isZero,
   namesIn,
   product,
   substitute,
@@ -9,14 +10,8 @@ import {
   type Expression,
 } from '../../math/expression/expression.js';
 import { printExpression } from '../../math/expression/print.js';
+import { plain, powersOf, type Power } from '../../math/expression/simplify.js';
 import type { LangevinVariable } from '../../model/problem.js';
-
-/** A factor of a product. It is `rooted` if it came from under a root, which counts as 0 where the base is negative. */
-interface Power {
-  readonly base: Expression;
-  readonly exponent: number;
-  readonly rooted: boolean;
-}
 
 type Term = readonly Power[];
 
@@ -63,30 +58,9 @@ export function toIto(variables: readonly LangevinVariable[]): LangevinVariable[
   }));
 }
 
-const plain = (base: Expression): Power => ({ base, exponent: 1, rooted: false });
-
 function termsOf(expression: Expression): Term[] {
   const isSum = expression.kind === 'call' && expression.operator === 'add';
   return isSum ? expression.args.flatMap(termsOf) : [powersOf(expression)];
-}
-
-function powersOf(expression: Expression): Term {
-  if (expression.kind !== 'call') return [plain(expression)];
-  const [u, v] = expression.args;
-  switch (expression.operator) {
-    case 'multiply':
-      return expression.args.flatMap(powersOf);
-    case 'negate':
-      return [plain(constant(-1)), ...powersOf(u)];
-    case 'divide':
-      return [...powersOf(u), ...powersOf(v).map((power) => ({ ...power, exponent: -power.exponent }))];
-    case 'sqrt':
-      return [{ base: u, exponent: 0.5, rooted: true }];
-    case 'power':
-      return [v.kind === 'number' ? { base: u, exponent: v.value, rooted: v.value % 1 !== 0 } : plain(expression)];
-    default:
-      return [plain(expression)];
-  }
 }
 
 function differentiate(term: Term, name: string): Term[] {

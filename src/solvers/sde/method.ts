@@ -1,25 +1,22 @@
 import { createStream } from '../../math/random/stream.js';
-import { Uniforms } from '../../math/random/uniforms.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { Sampler } from '../method.js';
 import type { DirectPlan } from '../solver.js';
-import { pathsOf } from './paths.js';
 import { planDirect } from './plan.js';
+import { drawPaths } from './sampler.js';
 
 export const direct: Sampler<'direct', LangevinProblem, DirectPlan> = {
   name: 'direct',
   chosenBy: 'estimator',
-  summary: 'Paths of the Langevin equation itself',
+  summary: 'Paths of the Langevin equation itself, to weak order 2',
   source: 'Kloeden and Platen (1992)',
   problems: ['langevin'],
   supports: ['walls', 'distributions'],
   exact: false,
   settings: ['step'],
   unit: 'samples',
-  plan: planDirect,
-  sample: (problem, _settings, { step }, { size, stream }) => ({
-    events: 0,
-    ...pathsOf(problem).draw(size, step, new Uniforms(createStream(stream))),
-  }),
+  plan: (problem, settings, pilot) => planDirect(problem, settings, pilot),
+  sample: (problem, { quantiles, histogram }, plan, { size, stream }) =>
+    drawPaths(problem, plan, size, createStream(stream), Boolean(quantiles ?? histogram)).tally,
   describe: ({ step }, samples) => ({ estimator: 'direct', samples, step }),
 };

@@ -1,98 +1,185 @@
-import { createEvaluator, slotsOf } from '../../math/expression/evaluator.js';
-import { fillNormals } from '../../math/random/normals.js';
-import type { Uniforms } from '../../math/random/uniforms.js';
-import { stepsFor } from '../../math/sparse/rk4.js';
-import { addSample, emptyMoments, type Moments } from '../../math/statistics/moments.js';
-import { cellCount, intervalsOf } from '../../model/cells.js';
+import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
-import { compileStepper } from './euler-maruyama.js';
+import { brokenStep, stalled } from './faults.js';
+import type { Kernel } from './kernel.js';
+import { pairBytes } from './program.js';
 
-export interface Paths {
-  readonly moments: Moments;
-  /** Each path's values less those of the same Brownian path taken in steps twice as long. */
-  readonly stepChange: Moments;
+/** Formulas are evaluated this share of the horizon inside each span of the mesh, so on the right side of a jump. */
+const inset = 2 ** -41;
+/** The steps of one variable that a path may take, at refinement level 1, beyond those planned. It is 0.3 s of work. */
+const mostExtraSteps = 2 ** 21;
+
+/** How long the steps are. */
+export interface Stepping {
+  /** The longest step. */
+  readonly step: number;
+  /**
+   * The refinement level: two steps last at most its reciprocal, in units of the shortest time scale that the paths then
+   * meet. Without it the step is fixed.
+   */
+  readonly refinement?: number;
 }
 
-export interface PathSampler {
-  /** The distinct starts. Points that differ in their free symbols alone share a path. */
-  readonly starts: number;
-  draw(count: number, step: number, uniforms: Uniforms): Paths;
+/** Where a block of paths stands. It is plain data. */
+export interface Snapshot {
+  readonly time: number;
+  /** For each path, the value of each variable. */
+  readonly states: readonly Float64Array[];
 }
 
-/** Direct simulation of a Langevin equation by the Euler-Maruyama method. It needs no dual, and shares no code with it. */
-export function createPathSampler(problem: LangevinProblem): PathSampler {
-  const { variables, observables, at } = problem;
-  const advance = compileStepper(problem);
-  const slots = slotsOf(at.names);
-  const places = variables.map(({ name }) => slots.get(name) ?? 0);
-  const observers = observables.map(({ formula }) => createEvaluator(formula.expression, slots));
-  const processes = new Set(variables.flatMap(({ noise }) => noise.map(({ process }) => process))).size;
+/**
+ * A block of paths that take their steps together. Each may have a coarse twin, which follows the same Brownian motion in
+ * steps twice as long. The length of a step depends on the state before it alone, so choosing it adds no bias.
+ */
+export class Paths {
+  time = 0;
+  lanes = 0;
+  /** Addresses of the states. */
+  readonly fine: number;
+  coarse: number;
+  /** Steps of one path so far, over all blocks, without those of the twins. */
+  steps = 0;
 
-  const distinct = new Map<string, number>();
-  const initial: number[] = [];
-  const baseOf = at.values.map((point) => {
-    const start = places.map((place) => point[place]);
-    const base = distinct.get(start.join()) ?? initial.push(...start) - start.length;
-    distinct.set(start.join(), base);
-    return base;
-  });
+  private readonly between: number;
+  private spare: number;
+  private twinned = false;
+  private pairs = 0;
+  /** The span of the mesh that the paths are in, and the strides that they have taken. */
+  private span = 0;
+  private strides = 0;
+  private readonly horizon: number;
+  private readonly damping: number;
+  private readonly mostStrides: number;
 
-  const values = new Float64Array(at.names.length);
-  function observe(states: Float64Array, output: number, cells: Float64Array): void {
-    at.values.forEach((point, p) => {
-      values.set(point);
-      for (let i = 0; i < places.length; i++) values[places[i]] = states[baseOf[p] + i];
-      observers.forEach((observer, i) => {
-        cells[(output * observers.length + i) * baseOf.length + p] = observer(values, problem.times[output]);
-      });
-    });
+  constructor(
+    private readonly problem: LangevinProblem,
+    private readonly kernel: Kernel,
+    private readonly stepping: Stepping,
+  ) {
+    [this.fine, this.between, this.coarse, this.spare] = kernel.room.states;
+    this.horizon = horizonOf(problem);
+    this.damping = kernel.equation.variables.reduce((most, { damping }) => Math.max(most, damping), 0);
+    const { step, refinement = 1 } = stepping;
+    const extra = Math.max(mostExtraSteps / problem.variables.length, 2 ** 14);
+    this.mostStrides = this.horizon / step + refinement * (extra + 2 * (kernel.mesh.length + problem.times.length));
   }
 
-  const [fine, coarse] = [new Float64Array(initial.length), new Float64Array(initial.length)];
-  const normals = new Float64Array(2 * processes);
-  const [first, second] = [normals.subarray(0, processes), normals.subarray(processes)];
-  function cross(from: number, duration: number, step: number, uniforms: Uniforms): void {
-    const pairs = stepsFor(duration, 2 * step);
-    const h = duration / pairs / 2;
-    const root = Math.sqrt(h);
-    for (let pair = 0; pair < pairs; pair++) {
-      const time = from + 2 * h * pair;
-      fillNormals(normals, uniforms);
-      for (let i = 0; i < normals.length; i++) normals[i] *= root;
-      advance(fine, time, h, first);
-      advance(fine, time + h, h, second);
-      for (let i = 0; i < processes; i++) first[i] += second[i];
-      advance(coarse, time, 2 * h, first);
+  /** Sets so many paths at time 0, all in one state. */
+  start(state: Float64Array, lanes: number, twinned = false): void {
+    this.prepare(0, lanes, twinned);
+    const { doubles } = this.kernel;
+    const [first, pair, all] = [this.fine / 8, 2 * state.length, 2 * state.length * this.pairs];
+    for (let i = 0; i < pair; i++) doubles[first + i] = state[i >> 1];
+    for (let i = first + pair; i < first + all; i++) doubles[i] = doubles[i - pair];
+    if (twinned) doubles.copyWithin(this.coarse / 8, first, first + all);
+  }
+
+  save(): Snapshot {
+    return { time: this.time, states: Array.from({ length: this.lanes }, (_, lane) => this.stateOf(lane)) };
+  }
+
+  /** Goes on from saved states, in any order and each any number of times. */
+  restore({ time, states }: Snapshot): void {
+    this.prepare(time, states.length, false);
+    for (let lane = 0; lane < 2 * this.pairs; lane++) {
+      (states[lane] ?? states[0]).forEach((x, i) => (this.kernel.doubles[this.place(this.fine, lane, i)] = x));
     }
   }
 
-  function draw(count: number, step: number, uniforms: Uniforms): Paths {
-    const cells = cellCount(problem);
-    const intervals = intervalsOf(problem);
-    const paths = { moments: emptyMoments(cells), stepChange: emptyMoments(cells) };
-    const [sample, change] = [new Float64Array(cells), new Float64Array(cells)];
-    for (let path = 0; path < count; path++) {
-      fine.set(initial);
-      coarse.set(initial);
-      intervals.forEach((duration, output) => {
-        cross(problem.times[output] - duration, duration, step, uniforms);
-        observe(fine, output, sample);
-        observe(coarse, output, change);
-      });
-      for (let cell = 0; cell < cells; cell++) change[cell] = sample[cell] - change[cell];
-      addSample(paths.moments, sample);
-      addSample(paths.stepChange, change);
-    }
-    return paths;
+  stateOf(lane: number, address = this.fine): Float64Array {
+    return Float64Array.from(this.problem.variables, (_, i) => this.kernel.doubles[this.place(address, lane, i)]);
   }
 
-  return { starts: distinct.size, draw };
-}
+  advanceTo(time: number): void {
+    while (this.time < time) this.stride(time);
+  }
 
-let last: { problem: LangevinProblem; sampler: PathSampler } | undefined;
+  /** Takes two steps toward a time, and the twins one. */
+  stride(goal: number): void {
+    const { mesh, functions, tape, room, equation } = this.kernel;
+    const { time, pairs, fine, between } = this;
+    while (this.span < mesh.length && mesh[this.span] <= time) this.span++;
+    const opens = this.span > 0 ? mesh[this.span - 1] : 0;
+    const closes = this.span < mesh.length ? mesh[this.span] : this.horizon;
+    const margin = this.kernel.scheme === 'euler' ? 0 : inset * this.horizon;
+    const from = Math.max(time, opens + margin);
 
-/** A thread mostly gets batch after batch of one problem. */
-export function pathsOf(problem: LangevinProblem): PathSampler {
-  if (last?.problem !== problem) last = { problem, sampler: createPathSampler(problem) };
-  return last.sampler;
+    const stop = Math.min(goal, closes);
+    // 0.1 / 1e-5 is a hair over 10,000.
+    const left = Math.ceil((stop - time) / this.longestStride(from, opens, Math.min(goal, closes - opens)) - 1e-6);
+    const length = (stop - time) / Math.max(left, 1);
+    const end = left > 1 ? time + length : stop;
+    const [middle, to] = [time + length / 2, Math.min(end, closes - margin)];
+    if (++this.strides > this.mostStrides) throw stalled(this.problem, this.stateOf(0), time, length / 2);
+
+    const variates = pairs * equation.processes.length;
+    const first = tape.take(2 * variates * pairBytes);
+    const second = first + variates * pairBytes;
+    this.move(fine, first, between, length / 2, from, middle, false);
+    this.move(between, second, fine, length / 2, middle, to, true);
+    if (this.twinned) {
+      if (variates > 0) functions.blend(first, second, room.normals, variates, Math.SQRT1_2, 1);
+      this.move(this.coarse, room.normals, this.spare, length, from, to, this.strides % 2 === 0);
+      [this.coarse, this.spare] = [this.spare, this.coarse];
+    }
+    this.steps += 2 * this.lanes;
+    this.time = end;
+  }
+
+  /** `scale` is the time that the mesh and the next output allow. The present span opened at `opens`. */
+  private longestStride(time: number, opens: number, scale: number): number {
+    const { step, refinement } = this.stepping;
+    if (refinement === undefined) return 2 * step;
+    const { functions } = this.kernel;
+    const square = Math.max(
+      functions.rate(this.fine, this.pairs, time),
+      this.twinned ? functions.rate(this.coarse, this.pairs, time) : 0,
+    );
+    // With a rate that overflows, the next step shows what is wrong.
+    const explicit = square < Infinity ? Math.sqrt(square) : 0;
+    // In steps H, the trapezoidal rule forgets its past only after a time of about damping · H².
+    const implicit = this.damping && Math.min(this.damping, Math.sqrt(this.damping / (time - opens)));
+    return Math.min(2 * step, 1 / (refinement * Math.max(explicit, implicit, 1 / scale)));
+  }
+
+  private move(
+    source: number,
+    normals: number,
+    target: number,
+    h: number,
+    from: number,
+    to: number,
+    backward: boolean,
+  ): void {
+    const { functions } = this.kernel;
+    const check =
+      backward && functions.stepBackward
+        ? functions.stepBackward(source, normals, target, this.pairs, h, from, to)
+        : functions.step(source, normals, target, this.pairs, h, from, to);
+    if (!Number.isFinite(check)) this.inspect(source, normals, target, h, from);
+  }
+
+  private inspect(source: number, normals: number, target: number, h: number, time: number): void {
+    const { doubles, equation } = this.kernel;
+    const processes = equation.processes.length;
+    for (let lane = 0; lane < 2 * this.pairs; lane++) {
+      const after = this.stateOf(lane, target);
+      if (after.every(Number.isFinite)) continue;
+      const variates = equation.processes.map((_, k) => doubles[this.place(normals, lane, k, processes)]);
+      const fixed = this.stepping.refinement === undefined;
+      throw brokenStep(this.problem, equation, { before: this.stateOf(lane, source), after, variates, time, h, fixed });
+    }
+  }
+
+  private prepare(time: number, lanes: number, twinned: boolean): void {
+    this.time = time;
+    this.lanes = lanes;
+    this.pairs = Math.ceil(lanes / 2);
+    this.twinned = twinned;
+    this.span = this.strides = 0;
+  }
+
+  private place(address: number, lane: number, index: number, width = this.problem.variables.length): number {
+    return address / 8 + 2 * ((lane >> 1) * width + index) + (lane & 1);
+  }
 }

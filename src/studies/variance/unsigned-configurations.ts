@@ -4,7 +4,6 @@ import type { LangevinProblem, NetworkProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
 import { chooseMethod, networkEngine } from '../../solvers/network.js';
 import { direct } from '../../solvers/sde/method.js';
-import { createPathSampler } from '../../solvers/sde/paths.js';
 import type { Configuration } from './configuration.js';
 import { costs, usualSizes, trialsFor, type Allowance } from './design.js';
 
@@ -21,9 +20,7 @@ export function directConfiguration(
   const [horizon] = problem.times;
   const samples = Math.max(...(allowance.sizes ?? [usualPaths]));
   const plan = direct.plan(problem, { ...settings, samples, targetError: undefined }, key);
-  const steps = Math.max(2, horizon / plan.step);
-  const perStep = costs.variableStep * problem.variables.length * (createPathSampler(problem).starts + 2);
-  const cost = steps * perStep + costs.pathCell * cellCount(problem);
+  const cost = plan.sampleCost ?? 0;
   const trials = trialsFor(allowance, usualSizes.samples, cost, costs.draw);
   return { horizon, plan, check: {}, trials, cost, fixedCost: cost };
 }

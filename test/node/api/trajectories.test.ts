@@ -56,10 +56,38 @@ test('the rows before a fault are delivered', async () => {
   await expect(stream.next()).rejects.toThrow(/cannot be negative/);
 });
 
-test('a Langevin problem has neither trajectories nor a kernel', async () => {
-  const document = { sde: { x: { drift: '-x', noise: 1 } }, observables: { m: 'x' }, at: { x: 1 }, time: 1 };
-  await expect(collect({ document })).rejects.toThrow(/only an ordinary reaction network/);
-  await expect(printKernel({ document })).rejects.toThrow(/only an ordinary reaction network/);
+test('a signed network has neither trajectories nor a kernel', async () => {
+  const document = { species: { s: 0, A: 1 }, signed: { counter: 's' }, time: 1 };
+  await expect(collect({ document })).rejects.toThrow(/a signed network has no/);
+  await expect(printKernel({ document })).rejects.toThrow(/a signed network has no/);
+});
+
+const wander = (drift, noise, time) => ({ document: { sde: { x: { drift, noise } }, at: { x: [1, 3] }, time } });
+
+test('the paths of an equation have its law, and share their noise between starts', async () => {
+  const chunks = await collect(wander('-x', 1, [0, 1]), { samples: 400, step: 0.05 });
+  const [low, high] = [1, 3].map((x) => chunks.filter(({ at }) => at.x === x).map(({ values }) => values[1]));
+  expect(chunks[0]).toMatchObject({ at: { x: 1 }, trajectory: 1, times: Float64Array.of(0, 1) });
+  low.forEach((x, i) => expect(high[i] - x).toBeCloseTo(2 / Math.E, 2));
+  const variance = low.reduce((sum, x) => sum + (x - 1 / Math.E) ** 2, 0) / 400;
+  expect(Math.abs(variance / ((1 - Math.exp(-2)) / 2) - 1)).toBeLessThan(4 * Math.sqrt(2 / 400));
+});
+
+test('two streams of paths do not disturb each other', async () => {
+  const options = { everyEvent: true, step: 1e-5, at: { x: 1 } };
+  const [slow, fast] = ['-2 * x', '-3 * x'].map((drift) => trajectories(wander(drift, 0, 1), options));
+  const ends = [];
+  for await (const { values } of slow) ends.splice(0, 2, values.at(-1), (await fast.next()).value.values.at(-1));
+  expect(ends).toEqual([-2, -3].map((rate) => expect.closeTo(Math.exp(rate), 8)));
+});
+
+test('a path that explodes is shown up to its end', async () => {
+  const times = [];
+  const follow = async () => {
+    for await (const chunk of trajectories(wander('x^2', 0, [0.5, 0.9, 2]))) times.push(...chunk.times);
+  };
+  await expect(follow()).rejects.toThrow(/The drift of x, x\^2, stops being finite at t = 1(\.00\d)?, x = /);
+  expect(times).toEqual([0.5, 0.9]);
 });
 
 test('a kernel holds neither the names nor the numbers of its scenario', async () => {

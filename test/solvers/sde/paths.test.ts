@@ -1,62 +1,11 @@
 import { afterAll, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { run } from '../../../src/index.js';
-import { fillNormals } from '../../../src/math/random/normals.js';
-import { createStream } from '../../../src/math/random/stream.js';
-import { Uniforms } from '../../../src/math/random/uniforms.js';
-import { standardError } from '../../../src/math/statistics/moments.js';
 import { createPool } from '../../../src/node/pool/pool.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
 import { sampleOn } from '../../../src/schedule/sample.js';
 import { conclude } from '../../../src/solvers/rows.js';
-import { stepperSource } from '../../../src/solvers/sde/euler-maruyama.js';
-import { createPathSampler } from '../../../src/solvers/sde/paths.js';
 import { doubleWell, expectWithinErrors, trueEscape } from '../../double-well.js';
-
-const problemOf = (document) => buildModel({ document }).problems[0];
-
-test('normal variates have the right chance in each band, out to the tail', () => {
-  const draws = new Float64Array(2_000_000);
-  fillNormals(draws, new Uniforms(createStream([6])));
-  const beyond = [
-    [0, 0.5],
-    [0.25, 0.40129367],
-    [1, 0.15865525],
-    [2, 0.02275013],
-    [3, 0.0013499],
-    [3.9, 4.8096e-5],
-  ];
-  for (const [edge, chance] of beyond) {
-    for (const side of [-1, 1]) {
-      const count = draws.reduce((total, x) => total + +(side * x > edge), 0);
-      expect(Math.abs(count - chance * draws.length)).toBeLessThan(4 * Math.sqrt(chance * (1 - chance) * draws.length));
-    }
-  }
-});
-
-test('the paths have the moments of the Euler-Maruyama recursion, at the step and at twice the step', () => {
-  const problem = problemOf({
-    sde: { x: { drift: '-x', noise: 0.5 } },
-    observables: { f: 'x^2' },
-    time: 1,
-    at: { x: 2 },
-  });
-  const secondMoment = (h) => Array.from({ length: 1 / h }).reduce((m) => m * (1 - h) ** 2 + 0.25 * h, 4);
-  const { moments, stepChange } = createPathSampler(problem).draw(40_000, 0.125, new Uniforms(createStream([7])));
-  expect(Math.abs(moments.mean[0] - secondMoment(0.125))).toBeLessThan(4 * standardError(moments, 0));
-  const change = secondMoment(0.125) - secondMoment(0.25);
-  expect(Math.abs(stepChange.mean[0] - change)).toBeLessThan(4 * standardError(stepChange, 0));
-});
-
-test('no name of the user’s reaches the generated code', () => {
-  const sde = {
-    process: { drift: 'constructor - max(process, 0, t)', noise: { Wiener: 1 } },
-    constructor: { drift: 1 },
-  };
-  expect(stepperSource(problemOf({ sde, time: 1, at: { process: 0, constructor: 0 } }))).not.toMatch(
-    /process|constructor|Wiener/,
-  );
-});
 
 test('direct simulation of the double well agrees with the reference and with RK4 on the dual', async () => {
   const { verdict, rows } = await run(doubleWell, { estimator: 'direct', targetError: 1e-3 });

@@ -1,0 +1,151 @@
+import { slotsOf } from '../../math/expression/evaluator.js';
+import { isZero, namesIn, substitute, constant, type Expression } from '../../math/expression/expression.js';
+import { simplify } from '../../math/expression/simplify.js';
+import { standardDeviation, standardError, type Moments } from '../../math/statistics/moments.js';
+import type { Tally } from '../../math/statistics/tally.js';
+import { cellsOf, describeRow } from '../../model/cells.js';
+import type { LangevinProblem } from '../../model/problem.js';
+import type { DirectPlan } from '../solver.js';
+import { smoothness } from './equation.js';
+import type { Scheme } from './schemes.js';
+
+/**
+ * At weak order p, doubling the step changes a mean by 2^p - 1 times its bias. The stated bias is that change times a
+ * `factor`, chosen so that twice it still covers order 1 where the order should be 2, and order 1/2 where it should be 1.
+ */
+const convergence = {
+  smooth: { order: 2, factor: 0.5 },
+  rough: { order: 1, factor: 1.25 },
+  euler: { order: 1, factor: 1 },
+};
+/** What rounding and the inline functions may add to a mean, as a share of it. */
+const rounding = 1e-12;
+/** An observable whose mean is 0, as by symmetry, is measured against this share of its standard deviation. */
+const spreadShare = 1 / 5;
+/** A bias above this share of an observable's size swamps it. */
+const swamping = 1 / 4;
+
+/**
+ * A mean rests on rare paths if the farthest one lies so many standard deviations out, and alone makes such shares of the
+ * variance and of the summed gaps. An event that is seen under 25 times passes all three. So does a lognormal variate of
+ * σ = 3.8 in up to 1e7 paths, whose mean is then too low, and one of σ = 1.9 passes in 1 run of 100 with 4e6 paths.
+ */
+const outlier = { deviations: 10, ofVariance: 1 / 25, ofGaps: 1 / 400 };
+
+export interface Assessment {
+  /** One entry a cell. */
+  readonly bias: Float64Array;
+  /** Why a cell's error bar cannot be trusted, if it cannot. */
+  readonly unsure: (string | undefined)[];
+  /** Why no row can be trusted. */
+  readonly fault?: string;
+}
+
+export const observableOf = ({ observables, at }: LangevinProblem, cell: number): number =>
+  Math.floor(cell / at.values.length) % observables.length;
+
+/** How each observable's bias falls with the step, and is estimated. */
+export const convergenceOf = (problem: LangevinProblem, scheme: Scheme): { order: number; factor: number }[] =>
+  smoothness(problem).map((smooth) => convergence[scheme === 'euler' ? scheme : smooth ? 'smooth' : 'rough']);
+
+/** The largest of some number over the cells of each observable. A cell where it is not finite is left out. */
+export function byObservable(problem: LangevinProblem, cells: number, of: (cell: number) => number): number[] {
+  const largest = problem.observables.map(() => 0);
+  for (let cell = 0; cell < cells; cell++) {
+    const [i, value] = [observableOf(problem, cell), of(cell)];
+    if (value > largest[i] && value < Infinity) largest[i] = value;
+  }
+  return largest;
+}
+
+/** How large each observable is, as a yardstick for its errors. */
+export const sizesOf = (problem: LangevinProblem, moments: Moments): number[] =>
+  byObservable(problem, moments.mean.length, (cell) =>
+    Math.max(Math.abs(moments.mean[cell]), spreadShare * standardDeviation(moments, cell) || 0),
+  );
+
+/** What a tally of paths says of its own errors. */
+export function assessPaths(problem: LangevinProblem, plan: DirectPlan, tally: Tally): Assessment {
+  const { moments, stepChange = moments } = tally;
+  const rules = convergenceOf(problem, plan.scheme);
+  const bias = stepChange.mean.map((change, cell) => {
+    // The change is sampled too, so its error is added.
+    const bound = Math.abs(change) + (standardError(stepChange, cell) || 0);
+    if (plan.scheme === 'euler') return bound;
+    return rules[observableOf(problem, cell)].factor * bound + rounding * Math.abs(moments.mean[cell]);
+  });
+  const isRandom = randomness(problem);
+  const unsure = Array.from(bias, (_, cell) => doubtOf(tally, cell, isRandom));
+
+  const sizes = sizesOf(problem, moments).map((size, i) => Math.max(size, plan.negligible?.[i] ?? 0));
+  const swamped = bias.findIndex((error, cell) => {
+    const allowed = swamping * sizes[observableOf(problem, cell)] + 5 * standardError(moments, cell);
+    const sampled = Number.isFinite(moments.mean[cell] + allowed);
+    return sampled && !(error <= allowed);
+  });
+  if (swamped < 0) return { bias, unsure };
+  const fault =
+    `The time step swamps the answer: ${describeRow(cellsOf(problem)[swamped])} comes to ` +
+    `${moments.mean[swamped].toPrecision(3)}, with a bias of about ${bias[swamped].toPrecision(2)}. ` +
+    `Try a --step well below ${Number(plan.step.toPrecision(2))}${plan.refinement ? '' : ', or leave it out'}.`;
+  return { bias, unsure, fault };
+}
+
+function doubtOf({ moments, extremes }: Tally, cell: number, isRandom: (cell: number) => boolean): string | undefined {
+  const { count, mean, squares } = moments;
+  if (count < 2) return undefined;
+  if (squares[cell] === 0) {
+    return isRandom(cell)
+      ? `all ${count} paths gave one value, so others may still have a chance of 3 in ${count}`
+      : undefined;
+  }
+  if (!extremes) return undefined;
+  const farthest = Math.max(extremes.greatest[cell] - mean[cell], mean[cell] - extremes.least[cell]);
+  const deviations = farthest / standardDeviation(moments, cell);
+  const ofVariance = (farthest * farthest) / squares[cell];
+  const isRare =
+    (deviations > outlier.deviations || (ofVariance > 1 / 4 && count >= 50)) &&
+    ofVariance > outlier.ofVariance &&
+    farthest > outlier.ofGaps * extremes.gaps[cell];
+  if (!isRare) return undefined;
+  return `the mean rests on rare paths: one of ${count} makes ${Math.round(100 * ofVariance)}% of the variance`;
+}
+
+/** Whether noise can reach a cell: it cannot at time 0, nor through variables that have none or that start at rest. */
+function randomness(problem: LangevinProblem): (cell: number) => boolean {
+  const { variables, observables, at, times } = problem;
+  const slots = slotsOf(at.names);
+  const known = new Map<number, Set<string>>();
+
+  function noisyAt(point: Float64Array): Set<string> {
+    const formulasOf = ({ drift, noise }: (typeof variables)[number]): Expression[] =>
+      [drift, ...noise.map(({ factor }) => factor)].map(({ expression }) => expression);
+    const resting = new Set(variables.map(({ name }) => name));
+    const fill = (expression: Expression): Expression =>
+      simplify(
+        substitute(expression, (name) => (resting.has(name) ? constant(point[slots.get(name) ?? 0]) : undefined)),
+      );
+    for (let size = Infinity; resting.size < size;) {
+      size = resting.size;
+      for (const variable of variables)
+        if (!formulasOf(variable).map(fill).every(isZero)) resting.delete(variable.name);
+    }
+    const noisy = new Set<string>();
+    for (let size = -1; noisy.size > size;) {
+      size = noisy.size;
+      for (const variable of variables) {
+        const [drift, ...noise] = formulasOf(variable).map(fill);
+        if (!noise.every(isZero) || [...namesIn(drift)].some((name) => noisy.has(name))) noisy.add(variable.name);
+      }
+    }
+    return noisy;
+  }
+
+  return (cell) => {
+    const point = cell % at.values.length;
+    if (times[Math.floor(cell / at.values.length / observables.length)] === 0) return false;
+    const noisy = known.get(point) ?? noisyAt(at.values[point]);
+    known.set(point, noisy);
+    return [...namesIn(observables[observableOf(problem, cell)].formula.expression)].some((name) => noisy.has(name));
+  };
+}

@@ -1,0 +1,95 @@
+import { UnreliableError } from '../../errors.js';
+import { createEvaluator, slotsOf } from '../../math/expression/evaluator.js';
+import { call, namesIn, type Expression } from '../../math/expression/expression.js';
+import { printExpression } from '../../math/expression/print.js';
+import type { LangevinProblem } from '../../model/problem.js';
+import { guardRoots, type Equation } from './equation.js';
+
+/** A path that is this far out when a formula fails has run away, whatever its units. */
+const runaway = 1e50;
+
+const brief = (value: number): string => String(Number(value.toPrecision(4)));
+
+function quote(expression: Expression): string {
+  const text = printExpression(expression, { number: brief });
+  return text.length > 80 ? `${text.slice(0, 80)}…` : text;
+}
+
+/** The time and the first few variables, starting with those that a formula uses. */
+function describe({ variables }: LangevinProblem, state: Float64Array, time: number, formula?: Expression): string {
+  const used = formula ? namesIn(formula) : new Set();
+  const values = variables
+    .map(({ name }, i) => ({ name, text: `${name} = ${brief(state[i])}` }))
+    .sort((a, b) => +used.has(b.name) - +used.has(a.name));
+  const shown = values.slice(0, 5).map(({ text }) => text);
+  return `t = ${brief(time < 1e-12 ? 0 : time)}, ${shown.join(', ')}${values.length > 5 ? ', …' : ''}`;
+}
+
+/** A step of one path that ended on a value that is not finite. */
+export interface Breakdown {
+  readonly before: Float64Array;
+  readonly after: Float64Array;
+  readonly variates: readonly number[];
+  readonly time: number;
+  readonly h: number;
+  /** Whether the user fixed the step. */
+  readonly fixed: boolean;
+}
+
+/** Looks for the formula that failed: at the start of the step, and else along the way that it took. */
+export function brokenStep(problem: LangevinProblem, equation: Equation, step: Breakdown): UnreliableError {
+  const { before, after, time, h, fixed } = step;
+  const slots = slotsOf(equation.names);
+  const evaluate = (expression: Expression, state: Float64Array, at: number): number =>
+    createEvaluator(expression, slots)(state, at);
+  const formulas = problem.variables.flatMap(({ name, drift, noise }, variable) => [
+    { variable, title: `The drift of ${name}`, shown: drift.expression, expression: drift.expression },
+    ...noise.map(({ factor: { expression } }) => ({
+      variable,
+      title: `The noise of ${name}`,
+      shown: expression,
+      expression: guardRoots(expression),
+    })),
+  ]);
+
+  const ahead = before.map((x, i) => x + h * evaluate(equation.variables[i].drift, before, time));
+  equation.processes.forEach(({ radicand, moves }, k) => {
+    for (const { variable, factor } of moves) {
+      const noise = call('multiply', guardRoots(call('sqrt', guardRoots(radicand))), factor);
+      ahead[variable] += evaluate(noise, before, time) * Math.sqrt(h) * step.variates[k];
+    }
+  });
+  const probes = [
+    { state: before, at: time },
+    { state: ahead, at: time + h },
+  ].flatMap((probe) => formulas.map((formula) => ({ ...formula, ...probe })));
+  const found = probes.find(({ expression, state, at }) => !Number.isFinite(evaluate(expression, state, at)));
+  const variable = after.findIndex((x) => !Number.isFinite(x));
+  const { title, shown, state, at } = found ?? probes.find((probe) => probe.variable === variable) ?? probes[0];
+
+  const where = `${found ? 'at' : 'in a step from'} ${describe(problem, state, at, shown)}`;
+  const shorter = fixed ? ' or a smaller --step' : '';
+  const advice = state.some((x) => !(Math.abs(x) < runaway))
+    ? `The paths explode, so there is no mean from then on. Try a shorter time${shorter}.`
+    : `Paths leave the range of this formula. Guard it, as with max(x, 0), or try a reflecting wall${shorter}.`;
+  return new UnreliableError(`${title}, ${quote(shown)}, stops being finite ${where}. ${advice}`);
+}
+
+export function brokenObservable(
+  problem: LangevinProblem,
+  index: number,
+  state: Float64Array,
+  time: number,
+): UnreliableError {
+  const { name, formula } = problem.observables[index];
+  return new UnreliableError(
+    `The observable ${name}, ${quote(formula.expression)}, is not finite at ` +
+      `${describe(problem, state, time, formula.expression)}. Guard its formula, or choose others with --observe.`,
+  );
+}
+
+export const stalled = (problem: LangevinProblem, state: Float64Array, time: number, h: number): UnreliableError =>
+  new UnreliableError(
+    `Direct simulation needs too many steps: they are down to ${brief(h)} at ${describe(problem, state, time)}. ` +
+      'The equation is too stiff there, or singular. Try a shorter time, or eliminate its fastest variable.',
+  );
