@@ -76,6 +76,7 @@ const summary = (misses) => misses[0].text + (misses.length > 1 ? `, and ${misse
 async function judge(file, suiteCase, options) {
   const scenario = await loadScenario(file);
   const outcome = { passed: false, retried: false, widened: false, notes: [] };
+  if (suiteCase.expected.length === 0) return { ...outcome, notes: ['the case has no expected values'] };
   const seen = new Set();
   for (const seed of seeds) {
     const note = (text) => outcome.notes.push(`seed ${seed}: ${text}`);

@@ -1,5 +1,5 @@
 // How often mean ± 1.96 standard errors holds the true value of the double well, over many seeds. Every seed plans
-// afresh, as a user's run does. It fails if a case falls outside 93 to 97%.
+// afresh, as a user's run does. It fails if a case falls outside 93 to 97%, or is often called unreliable.
 // Usage: npm run coverage -- [SEEDS]
 import { loadScenario } from '../dist/index.js';
 import { createPool } from '../dist/node/pool/pool.js';
@@ -46,6 +46,7 @@ for (const [name, options] of Object.entries(cases)) {
     `${name}: ${percent(coverage)} ± ${percent(stderr)} over ${seeds} seeds; single rows from ` +
       `${percent(Math.min(...byRow))} to ${percent(Math.max(...byRow))}; ${alarms} called unreliable`,
   );
-  if (coverage < 0.93 || coverage > 0.97) process.exitCode = 1;
+  // One false alarm is chance. A refusal has no rows, which makes the coverage NaN.
+  if (!(coverage >= 0.93 && coverage <= 0.97) || alarms > 1 + seeds / 200) process.exitCode = 1;
 }
 await pool.close();

@@ -82,7 +82,8 @@ try {
     console.log(`${name}: killed at ${(moment / 1000).toFixed(2)} s, ${start}: ${same ? 'identical' : 'DIFFERENT'}`);
   }
   console.log(`${identical} of ${kills} results are identical; ${resumed} went on from a checkpoint.`);
-  process.exitCode = identical === kills ? 0 : 1;
+  // Runs that all began again from the start would be identical too.
+  process.exitCode = identical === kills && resumed > 0 ? 0 : 1;
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -51,4 +51,7 @@ export function medians(rounds, measure) {
   return Object.fromEntries(Object.keys(all[0]).map((name) => [name, middle(name)]));
 }
 
-export const worst = (rows, of) => Math.max(...rows.map(of));
+export function worst(rows, of) {
+  if (rows.length === 0) throw new Error('The result has no rows to measure.');
+  return Math.max(...rows.map(of));
+}

@@ -2,15 +2,12 @@ import { expect, test } from '@jest/globals';
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { until } from '../support.js';
 import { birth, explosion, relaxation } from './models.js';
 import { bin, createSandbox } from './sandbox.js';
 
 const files = { 'birth.yaml': birth, 'explosion.yaml': explosion, 'relaxation.yaml': relaxation };
 const { run, start, read, path, folder } = createSandbox(files);
-
-async function untilExists(name) {
-  for (let tries = 0; tries < 3000 && !existsSync(path(name)); tries++) await sleep(20);
-}
 
 test('flags reach the run, and a report has histograms without changing what is printed', () => {
   const line = 'run --set k=4 birth.yaml --time 0:2:3 --samples 4e3 --seed 5 --format json';
@@ -54,7 +51,7 @@ test.each(['SIGINT', 'SIGTERM'])('%s prints the estimate so far, even if the rep
   mkdirSync(path(signal));
   const flags = `--samples 1e12 --workers 1 --check none --checkpoint ${signal}.kept --report ${signal}/lost.html`;
   const { child, ended } = start(`run birth.yaml --format json ${flags}`);
-  await untilExists(`${signal}.kept`);
+  await until(() => existsSync(path(`${signal}.kept`)), 'the checkpoint');
   await sleep(500);
   rmSync(path(signal), { recursive: true });
   child.kill(signal);

@@ -1,6 +1,6 @@
 import { afterAll, expect, test } from '@jest/globals';
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { reaction, sbml } from '../scenario/sbml/write.js';
@@ -36,6 +36,14 @@ test('right models pass; a wrong mean and a wrong spread fail, in skewed counts 
   ]);
   expect(stdout).toMatch(/came back: Z[^]*came back: Y[^]*2 of 5 files/);
   expect(status).toBe(1);
+});
+
+test('a case without expected values is no pass', () => {
+  writeCase('empty', 10, 10);
+  writeFileSync(join(root, 'empty/empty-results.csv'), 'time,X-mean,X-sd');
+  mkdirSync(join(root, 'apart'));
+  renameSync(join(root, 'empty'), join(root, 'apart/empty'));
+  expect(conformance(join(root, 'apart'))).toMatchObject({ status: 1, stdout: expect.stringContaining('FAIL') });
 });
 
 test('a folder without cases is no pass', () => {

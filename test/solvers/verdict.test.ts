@@ -35,7 +35,7 @@ test.each([
 });
 
 test('one row in 26 that is off by ten standard errors is caught', () => {
-  expect(alarms(200, 26, 32, 10)).toBe(200);
+  expect(new Set(Array.from({ length: 200 }, () => verdictOn(26, 32, 10)))).toEqual(new Set(['unreliable']));
 });
 
 test('a rare outcome that was never drawn is judged by its exact spread', () => {

@@ -24,18 +24,23 @@ const enclose = (expression, [low, high], [from, to]) =>
   )({ lower: Float64Array.of(low), upper: Float64Array.of(high), from, to });
 
 test.each(Object.keys(operations))('the bounds of %s hold every value, or are NaN', (operator) => {
+  let bounded = 0;
   const property = fc.property(applied(operator, fc.oneof(leaf, inner)), range, range, (expression, xs, ts) => {
     const { low, high } = enclose(expression, xs, ts);
+    if (Number.isNaN(low) || Number.isNaN(high)) return true;
+    if (Number.isFinite(high - low)) bounded++;
     const evaluate = createEvaluator(expression, slots);
     for (let x = xs[0]; x <= xs[1]; x += 0.25) {
       for (let t = ts[0]; t <= ts[1]; t += 0.25) {
         const value = evaluate(Float64Array.of(x), t);
-        if (!(value >= low && value <= high) && low <= high) return false;
+        if (!(value >= low && value <= high)) return false;
       }
     }
     return true;
   });
   fc.assert(property, { seed: 1, numRuns: 100 });
+  // Bounds that are always NaN or infinite would pass too.
+  expect(bounded).toBeGreaterThan(0);
 });
 
 test.each([

@@ -18,6 +18,7 @@ describe.each(['plain', 'population'])('a solution of the %s estimator', (estima
   });
 
   test('holds the result of its run, which saving does not change', async () => {
+    expect([result.verdict, result.rows.length]).toEqual(['agrees', 4]);
     expect(bytes(solution.evaluate())).toBe(bytes(result));
     expect(bytes(await run(scenario, options))).toBe(bytes(result));
   });
@@ -44,6 +45,7 @@ describe.each(['plain', 'population'])('a solution of the %s estimator', (estima
     for (const { at, mean, stderr } of rows) {
       const exact = 0.09 * Math.exp(-0.4) + (at.D ** 2 * (1 - Math.exp(-0.4))) / 2;
       expect(Math.abs(mean - exact)).toBeLessThan(5 * stderr + 1e-9);
+      expect(stderr).toBeLessThan(exact / 50);
     }
     expect(solution.at({ x: 0.1 * 3 })).toEqual(rows);
   });

@@ -48,6 +48,8 @@ function markedCopy(from, to) {
 // Until `node scripts/fixtures.js` has been run for a new format, it has nothing to test.
 const stored = versions.filter((version) => version < formatVersion || existsSync(folderOf(version)));
 
+if (!stored.includes(formatVersion)) test.todo(`files of format version ${formatVersion}`);
+
 describe.each(stored)('files of format version %i', (version) => {
   const path = (name) => fileURLToPath(new URL(name, folderOf(version)));
   const index = (name) => JSON.parse(readFileSync(path(name), 'utf8'));

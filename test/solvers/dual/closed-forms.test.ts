@@ -8,7 +8,9 @@ function solved(document) {
   const { problems, settings } = buildModel({ document });
   const check = engineFor(problems[0]).solve(problems[0], settings, false);
   expect(check.fault).toBeUndefined();
-  return conclude(problems[0], settings, { samplings: [], check }).rows;
+  const { rows } = conclude(problems[0], settings, { samplings: [], check });
+  expect(rows.length).toBeGreaterThan(0);
+  return rows;
 }
 
 function expectClosedForm(document, exact) {
@@ -107,6 +109,7 @@ test('variables in large units, far from 0, need no tuning', () => {
   for (const { mean, truncation, at } of solved(document)) {
     const truth = normalMean((x) => 1 / (1 + Math.exp(-2 * (x - 0.25))), { x: at.x / 1000 - 5, t: 0.3 });
     expect(Math.abs(mean - truth)).toBeLessThan(truncation! + 1e-9);
+    expect(truncation).toBeLessThan(1e-5);
   }
 });
 

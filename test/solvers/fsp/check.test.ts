@@ -61,6 +61,7 @@ describe('closed forms', () => {
   test('a rare jump far away shows in the truncation', () => {
     const { reference, truncation } = solveNetwork(problemOf({ X: 0 }, { '-> 1000000 X': 1e-13 }, 1), {});
     expect(reference![0] + truncation![0]).toBeGreaterThan(0.99e-7);
+    expect(truncation![0]).toBeLessThan(1e-4);
   });
 });
 

@@ -32,6 +32,8 @@ const estimators = {
 };
 
 function worstGap(moments, truths) {
+  // An infinite error would make any gap 0, and no truths would leave none.
+  expect(Array.from(moments.squares, Number.isFinite)).toEqual(truths.map(() => true));
   return Math.max(...truths.map((truth, cell) => Math.abs(moments.mean[cell] - truth) / standardError(moments, cell)));
 }
 

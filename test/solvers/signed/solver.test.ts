@@ -2,7 +2,8 @@ import { describe, expect, test } from '@jest/globals';
 import { loadScenario, run, solve } from '../../../src/index.js';
 import { doubleWell, expectWithinErrors, trueEscape } from '../../double-well.js';
 
-const worst = (rows, of) => Math.max(...rows.map(of));
+/** NaN where there are no rows, so that a refusal passes no bound. */
+const worst = (rows, of) => (rows.length > 0 ? Math.max(...rows.map(of)) : NaN);
 const wide = (edge) => ({ x: { from: -edge, to: edge, step: 0.2 } });
 
 describe('run', () => {

@@ -122,7 +122,7 @@ describe('direct simulation', () => {
   test('draws no more than two paths of an equation without noise', async () => {
     const { rows, choices } = await run(oscillator, { ...direct, time: 1 });
     expect(choices[0].samples).toBe(2);
-    for (const row of rows) expect(Math.abs(row.mean - circle(row))).toBeLessThan(2 * row.bias);
+    expectWithinErrors(rows, circle);
   });
 
   test('looks for a rare outcome as far as the target asks, and says when it saw none', async () => {

@@ -33,6 +33,7 @@ test.each([1, 2, 3, 4, 5, 6])('the fast methods agree with the reference on rand
     for (const name of Object.keys(document.species)) {
       for (const time of document.time) {
         const [a, b] = [cell(name, time), reference.cell(name, time)];
+        expect(Math.hypot(a.stderr, b.stderr)).toBeLessThan(1);
         expect(Math.abs(a.mean - b.mean)).toBeLessThanOrEqual(4.5 * Math.hypot(a.stderr, b.stderr));
       }
     }

@@ -17,7 +17,7 @@ test('the teaching scenario predicts the known standard deviations, and marks wh
   expect(rows.map(({ usable }) => usable)).toEqual(known.map((sd) => Number(sd) < 1));
   for (const row of rows.filter(({ usable }) => !usable)) {
     expect(row.resolved).toBe(false);
-    expect(Object.keys(row)).toEqual(expect.not.arrayContaining(['mean', 'stderr']));
+    expect(['mean', 'stderr'].filter((key) => key in row)).toEqual([]);
   }
   expect(verdict).toBe('agrees');
 

@@ -2,7 +2,11 @@ import { describe, expect, test } from '@jest/globals';
 import { loadScenario, run, variance } from '../../../src/index.js';
 import { point, rotation, rotationSd, study } from './support.js';
 
-const within = (value, truth, stderr) => expect(Math.abs(value - truth)).toBeLessThan(4.5 * stderr);
+/** Within its errors, which must be small enough to tell the truth from 0. */
+function within(value, truth, stderr) {
+  expect(Math.abs(value - truth)).toBeLessThan(4.5 * stderr);
+  expect(2 * stderr).toBeLessThan(Math.abs(truth));
+}
 
 describe('a signed network with closed forms', () => {
   const found = variance(rotation, { time: 1, sizes: [100, 2000], repeats: 200, replicas: 8, workers: 1 });
@@ -26,6 +30,7 @@ describe('a signed network with closed forms', () => {
 
   test('has the errors, slope and coverage of a sound estimator', async () => {
     const [{ rows, slope, workToTarget }] = (await found).series;
+    expect(rows).toHaveLength(2);
     for (const { error, errorStderr, samples, coverage } of rows) {
       within(error, rotationSd(1) / Math.sqrt(samples), errorStderr);
       within(coverage, 0.95, Math.sqrt((0.95 * 0.05) / 200));
