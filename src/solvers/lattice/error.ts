@@ -1,4 +1,5 @@
 import { largest } from './lattice.js';
+import type { Solved } from './level.js';
 
 /** The levels that an estimate needs, and the most that it uses. */
 export const fewestLevels = 3;
@@ -11,10 +12,33 @@ const mostToCome = 5;
 const neighbourShare = 0.1;
 
 /**
- * The error of the finest of some levels, coarsest first, from how their values change. Cells come in groups of one
- * observable and time, which converge at one rate.
+ * The error of the finest of some levels, coarsest first: that of its spacing, of its edges, and the `hidden` share of
+ * the magnitudes. Cells come in groups of one observable and time.
  */
-export function spacingErrors(levels: readonly Float64Array[], group: number): Float64Array {
+export function truncationOf(
+  levels: readonly Solved[],
+  group: number,
+  magnitudes: Float64Array,
+  hidden: number,
+): Float64Array {
+  const [coarser, finest] = levels.slice(-2);
+  const growth = largest(
+    finest.lattice.axes.map(({ nodes }, i) => nodes.length / coarser.lattice.axes[i].nodes.length),
+  );
+  // A small change of the spacing shows only a part of an error of second order.
+  const leastToCome = Math.max(1, 0.8 / (growth * growth - 1));
+  return spacingErrors(
+    levels.map(({ values }) => values),
+    group,
+    leastToCome,
+  ).map(
+    (error, cell) =>
+      error + finest.edgeErrors[cell] + hidden * magnitudes[Math.floor(cell / group) % magnitudes.length],
+  );
+}
+
+/** From how the values change. The cells of a group converge at one rate. */
+function spacingErrors(levels: readonly Float64Array[], group: number, leastToCome: number): Float64Array {
   const changes = levels
     .slice(1)
     .map((values, i) => values.map((value, cell) => Math.abs(value - levels[i][cell])))
@@ -28,7 +52,7 @@ export function spacingErrors(levels: readonly Float64Array[], group: number): F
       before / last,
       earlier === undefined ? Infinity : Math.max(earlier / before, Math.sqrt(Math.sqrt(earlier / last))) || 1,
     );
-    const toCome = Math.min(Math.max(1 / Math.max(fall - 1, 0), 1), mostToCome);
+    const toCome = Math.min(Math.max(1 / Math.max(fall - 1, 0), leastToCome), mostToCome);
     const discount = Math.min(Math.max(fall, 1), fastestFall);
     for (let cell = first; cell < first + group; cell++) {
       errors[cell] = toCome * Math.max(changes[0][cell], changes[1][cell] / discount, neighbourShare * last);

@@ -23,6 +23,8 @@ interface Coefficients {
 export interface Leaks {
   readonly nodes: number[];
   readonly rates: number[];
+  /** Twice the axis plus the side of the edge, or after all those, a formula with no value. */
+  readonly exits: number[];
 }
 
 /** The backward generator on a lattice: a birth-death process whose jump rates may be negative. */
@@ -116,25 +118,39 @@ export class Generator {
         }
       }
     }
-    return this.leaksOf(drifts, diffusions);
+    return this.leaksOf(drifts, diffusions, diagonalAt);
   }
 
-  private leaksOf(drifts: readonly Float64Array[], diffusions: readonly Float64Array[]): Leaks {
-    const leaks: Leaks = { nodes: [], rates: [] };
-    const add = (node: number, rate: number): void => {
+  private leaksOf(
+    drifts: readonly Float64Array[],
+    diffusions: readonly Float64Array[],
+    diagonalAt: (offset: number) => Float64Array,
+  ): Leaks {
+    const leaks: Leaks = { nodes: [], rates: [], exits: [] };
+    const add = (node: number, rate: number, exit: number): void => {
       if (rate === 0) return;
       leaks.nodes.push(node);
       leaks.rates.push(rate);
+      leaks.exits.push(exit);
     };
-    for (let node = this.voids.indexOf(1); node >= 0; node = this.voids.indexOf(1, node + 1))
-      add(node, voidRate / this.horizon);
+    for (let node = this.voids.indexOf(1); node >= 0; node = this.voids.indexOf(1, node + 1)) {
+      add(node, voidRate / this.horizon, 2 * drifts.length);
+    }
     for (const [axis, { nodes, range, stride }] of this.lattice.axes.entries()) {
       for (const side of [0, 1].filter((end) => range[end].kind !== 'wall')) {
         const index = side * (nodes.length - 1);
         const cell = this.stencils[axis].cells[index];
         for (let first = index * stride; first < this.lattice.size; first += stride * nodes.length) {
           for (let node = first; node < first + stride; node++) {
-            add(node, (Math.max(0, (2 * side - 1) * drifts[axis][node]) + diffusions[axis][node] / cell) / cell);
+            const [push, spread] = [(2 * side - 1) * drifts[axis][node], diffusions[axis][node] / cell];
+            if (range[side].kind === 'barrier' || -push > spread) {
+              add(node, (Math.max(push, 0) + spread) / cell, 2 * axis + side);
+              continue;
+            }
+            // Paths linger on an edge where nothing sends them back, so there they count as they arrive.
+            for (let k = 1, outward = (2 * side - 1) * stride; k <= reach; k++) {
+              add(node - k * outward, diagonalAt(k * outward)[node - k * outward], 2 * axis + side);
+            }
           }
         }
       }

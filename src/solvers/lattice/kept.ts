@@ -1,9 +1,9 @@
+import type { Estimate } from './assessment.js';
 import type { Equation } from './equation.js';
 import { createLattice, readoutAt, type Lattice } from './lattice.js';
-import { emptyCells, Level, readCells, type Cells, type Solution } from './level.js';
+import { emptyCells, Level, readCells, type Solution, type Solved } from './level.js';
 import type { Question, Target } from './question.js';
 import { edgeKinds, type Range } from './range.js';
-import type { Estimate } from './refinement.js';
 import { Meter } from './work.js';
 
 /** Doubles of solutions that a reader remembers. Beyond that it forgets the oldest targets. */
@@ -96,7 +96,7 @@ export class KeptLevels {
   }
 
   /** The cells at each level, coarsest first. */
-  read(question: Question): Cells[] {
+  read(question: Question): Solved[] {
     return this.lattices.map((lattice, level) => {
       const known = this.courses[level];
       const missing = question.targets.filter(({ key }) => !known.has(key));
@@ -117,7 +117,7 @@ export class KeptLevels {
         if (known.size * question.times.length * lattice.size <= mostRemembered / 2 || known.size === 1) break;
         known.delete(key);
       }
-      return cells;
+      return { lattice, steps: this.kept.steps[level], ...cells };
     });
   }
 

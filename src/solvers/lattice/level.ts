@@ -10,6 +10,9 @@ const fewerSteps = 0.6;
 /** Backward solutions are worth keeping at up to this many times the cost of forward ones. */
 const keepingCost = 5;
 
+/** Doubles of backward solutions that a level may keep. */
+const mostKept = 300_000;
+
 /** What is the same at every refinement level. */
 export interface Task {
   readonly equation: Equation;
@@ -25,6 +28,14 @@ export interface Cells {
   readonly edgeErrors: Float64Array;
 }
 
+/** A level that has been solved. */
+export interface Solved extends Cells {
+  readonly lattice: Lattice;
+  readonly steps: number;
+  /** By output time, if they were asked for and are small enough. */
+  readonly solutions?: readonly Solution[];
+}
+
 /** What one sweep forward from all the starts together shows. */
 export interface Survey {
   /** For each time, the mean of each target and the mean of its size. */
@@ -32,7 +43,7 @@ export interface Survey {
   readonly sizes: number[][];
   /** For each stop, the time spent at each node so far. */
   readonly occupations: Float64Array[];
-  /** The probability that would have leaked from each node. */
+  /** The probability that would have leaked by each exit. */
   readonly leaked: Float64Array;
   /** How far the total probability strayed from 1, which measures rounding. */
   readonly rounding: number;
@@ -45,7 +56,7 @@ export class Level {
   readonly generator: Generator;
   readonly stepper: Stepper;
   /** Whether one sweep back for each target is the way to the cells, and not one forward for each start. */
-  readonly backward: boolean;
+  private readonly backward: boolean;
   readonly readouts: readonly Readout[];
   private readonly sampled: Sampled[] = [];
 
@@ -55,7 +66,7 @@ export class Level {
     readonly lattice: Lattice,
     readonly steps: number,
     readonly times: readonly number[],
-    keep: boolean,
+    private readonly keep: boolean,
   ) {
     const { equation, question, mesh, meter } = task;
     const { starts, targets } = question;
@@ -84,6 +95,10 @@ export class Level {
     const target = question.targets[index];
     const take = (): Sampled => sampleTarget(target, equation, this.lattice, time, this.generator.voids, meter);
     return target.field.timed ? take() : (this.sampled[index] ??= take());
+  }
+
+  private noLeaks(): Float64Array {
+    return new Float64Array(2 * this.lattice.axes.length + 1);
   }
 
   private targets(time: number): Sampled[] {
@@ -117,7 +132,7 @@ export class Level {
     const stops = [...new Set([...times, ...pauses])].sort((a, b) => a - b);
     const [means, sizes, occupations]: [number[][], number[][], Float64Array[]] = [[], [], []];
     const cells = question.starts.length === 1 ? emptyCells(this.task.question) : undefined;
-    const [integral, leaked] = [new Float64Array(lattice.size), new Float64Array(lattice.size)];
+    const [integral, leaked] = [new Float64Array(lattice.size), this.noLeaks()];
     let rounding = 0;
     // Sampling comes first, as it marks the nodes at which a target has no value.
     this.targets(times[times.length - 1]);
@@ -154,19 +169,37 @@ export class Level {
       meter,
     } = this.task;
     meter.spend(pairs.length * this.lattice.size * nanoseconds.pass);
-    const leaks = columns.map(({ leaked }) => Math.abs(total(leaked as Float64Array)));
+    const leaks = columns.map(({ leaked }) => total((leaked as Float64Array).map(Math.abs)));
     for (const [i, { start, target }] of pairs.entries()) {
       values[output * pairs.length + i] = dot(columns[start].vector, targets[target].values);
       edgeErrors[output * pairs.length + i] = leaks[start] * targets[target].worth;
     }
   }
 
-  solveForward(): Cells {
+  solve(survey: Survey): Solved {
+    const { lattice, steps } = this;
+    const { question } = this.task;
+    if (!this.backward) return { lattice, steps, ...(survey.cells ?? this.solveForward()) };
+    const cells = emptyCells(question);
+    const small = lattice.size * question.times.length * (question.targets.length + 1) <= mostKept;
+    const solutions: Solution[] | undefined = this.keep && small ? [] : undefined;
+    this.solveBackward((output, solution) => {
+      readCells(cells, output, question, this.readouts, solution);
+      solutions?.push({
+        ...solution,
+        expectations: solution.expectations.map((vector) => vector.slice()),
+        leaks: solution.leaks.slice(),
+      });
+    });
+    return { lattice, steps, ...cells, solutions };
+  }
+
+  private solveForward(): Cells {
     const { times, starts } = this.task.question;
     const cells = emptyCells(this.task.question);
     const columns = starts.map((_, own) => ({
       vector: this.distribution((start) => +(start === own)),
-      leaked: new Float64Array(this.lattice.size),
+      leaked: this.noLeaks(),
     }));
     const visit = (stop: number, now: readonly Column[]): void =>
       this.fill(cells, stop, now, this.targets(times[stop]));

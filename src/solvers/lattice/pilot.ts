@@ -7,7 +7,7 @@ const paths = 40;
 const fewestSteps = 48;
 const mostSteps = 300;
 /** A step may be wrong by this share of the ground that its path has covered. */
-const tolerance = 0.05;
+const tolerance = 0.08;
 /** What is added on each side of the ground that the paths cover, as a share of it. */
 const margin = 0.45;
 /** A barrier within this many margins becomes the edge. */
@@ -57,7 +57,7 @@ export function runPilot(equation: Equation, starts: readonly Float64Array[], ho
   return { ranges, visited, states, step: steps[steps.length >> 1] ?? horizon };
 }
 
-/** Euler's method, with each variable's own decay taken implicitly so that a stiff one does not hold it up. */
+/** Heun's method, with each variable's own decay taken implicitly so that a stiff one does not hold it up. */
 function walk(equation: Equation, start: Float64Array, horizon: number, normal: () => number): State[] {
   const { variables } = equation;
   const size = variables.length;
@@ -78,16 +78,23 @@ function walk(equation: Equation, start: Float64Array, horizon: number, normal: 
     });
     const driftTime = (i: number): number => step / (1 + decays[i] * step);
     const noiseTime = (i: number): number => Math.sqrt(step / (1 + 2 * decays[i] * step));
+    const movesTo = (side: number): number[] =>
+      drifts.map((drift, i) => drift * driftTime(i) + side * spreads[i] * noiseTime(i));
+    const after = (moves: readonly number[]): State => now.map((x, i) => x + (moves[i] ?? step));
+    /** How much further the drift at the end of the moves would have carried each variable. */
+    const pullsAfter = (moves: readonly number[]): number[] => {
+      const ahead = after(moves);
+      return variables.map(
+        ({ drift }, i) => (drift.evaluate(ahead, ahead[size]) - drifts[i] + decays[i] * moves[i]) * driftTime(i) || 0,
+      );
+    };
     const isShort = (side: number): boolean => {
-      const moves = drifts.map((drift, i) => drift * driftTime(i) + side * spreads[i] * noiseTime(i));
-      const ahead = now.map((x, i) => x + (moves[i] ?? step));
-      const covered = moves.map((move, i) => high[i] - low[i] + Math.abs(move));
-      return variables.every(({ drift, diffusion }, i) => {
-        const pull = (drift.evaluate(ahead, ahead[size]) - drifts[i] + decays[i] * moves[i]) * driftTime(i);
+      const moves = movesTo(side);
+      const [ahead, pulls] = [after(moves), pullsAfter(moves)];
+      return variables.every(({ diffusion }, i) => {
         const kick = (Math.sqrt(2 * diffusion.evaluate(ahead, ahead[size])) - spreads[i]) * noiseTime(i);
-        return (
-          !(Math.abs(pull) + Math.abs(kick) / 4 > tolerance * covered[i]) || (high[i] === low[i] && moves[i] === 0)
-        );
+        const covered = high[i] - low[i] + Math.abs(moves[i]);
+        return covered === 0 || !(Math.abs(pulls[i]) + Math.abs(kick) / 4 > tolerance * covered);
       });
     };
     step = Math.min(2 * step, horizon / fewestSteps, horizon - time);
@@ -95,10 +102,11 @@ function walk(equation: Equation, start: Float64Array, horizon: number, normal: 
     for (let tries = 0; tries < (states.length > 0 ? 6 : 40) && !isShort(side); tries++) step /= 2.5;
 
     const draws: number[] = [];
+    const pulls = pullsAfter(movesTo(0));
     state = now.slice();
     state[size] = step < horizon - time ? time + step : horizon;
     for (const [i, { noise }] of variables.entries()) {
-      let to = now[i] + drifts[i] * driftTime(i);
+      let to = now[i] + drifts[i] * driftTime(i) + pulls[i] / 2;
       for (const { process, evaluate } of noise)
         to += evaluate(now, time) * noiseTime(i) * (draws[process] ??= normal());
       if (!Number.isFinite(to)) return states.length > 0 || time > 0 ? states : leave(equation, start, horizon, normal);

@@ -2,7 +2,7 @@ import { UnreliableError } from '../../errors.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { timeMesh } from '../../model/time-mesh.js';
 import { equationOf, type Equation, type Field } from './equation.js';
-import { spacingErrors } from './error.js';
+import { truncationOf } from './error.js';
 import { keepEstimate, KeptLevels, type Kept } from './kept.js';
 import { largest, type Lattice } from './lattice.js';
 import { questionOf, valueAtStart, type Question } from './question.js';
@@ -15,7 +15,7 @@ export const mostLatticeVariables = 3;
 /** Levels that differ by more than this share of an observable's size are too coarse to tell their own error. */
 const widestError = 0.05;
 /** A mean is taken not to exist if it still rests on an edge that has moved out this many times in a row. */
-const divergentWidenings = 8;
+const divergentMoves = 8;
 
 export interface LatticeOptions extends Goal {
   /** The budget, in nominal nanoseconds. */
@@ -75,7 +75,7 @@ export function solveLattice(problem: LangevinProblem, options: LatticeOptions):
   const { values, lattice } = best.levels[best.levels.length - 1];
   const answer = withStart(problem, question, {
     values,
-    truncation: best.errors,
+    truncation: best.truncation,
     magnitudes: best.magnitudes,
     axes: axesOf(lattice, equation),
   });
@@ -105,17 +105,14 @@ export function readLattice(solved: LangevinProblem, kept: Kept): (problem: Lang
         };
     }
     const cells = levels.read(question);
-    const { values, edgeErrors } = cells[cells.length - 1];
+    const { values } = cells[cells.length - 1];
     const group = problem.at.values.length;
     const observableOf = (cell: number): number => Math.floor(cell / group) % fields.length;
     const magnitudes = levels.magnitudes.slice();
     values.forEach(
       (value, cell) => (magnitudes[observableOf(cell)] = largest([magnitudes[observableOf(cell)], value])),
     );
-    const truncation = spacingErrors(
-      cells.map((level) => level.values),
-      group,
-    ).map((error, cell) => error + edgeErrors[cell] + levels.hidden * magnitudes[observableOf(cell)]);
+    const truncation = truncationOf(cells, group, magnitudes, levels.hidden);
     const worst = truncation.findIndex((error, cell) => !(error <= widestError * magnitudes[observableOf(cell)]));
     if (worst < 0) return withStart(problem, question, { values, truncation, magnitudes, axes });
     const point = problem.at.names.map((name, i) => `${name} = ${problem.at.values[worst % group][i]}`).join(', ');
@@ -181,7 +178,7 @@ function explain({ best, lattice, leak }: Outcome, { variables }: Equation): Lat
         'Paths reach values at which the drift, the noise or an observable is not a finite number. Guard the formula, as in sqrt(max(x, 0)), or add a reflecting wall.',
     };
   }
-  if (leak?.edge && !(leak.error <= widestError) && leak.edge.widenings >= divergentWidenings) {
+  if (leak?.edge && !(leak.error <= widestError) && leak.edge.moves >= divergentMoves) {
     const { axis, at } = leak.edge;
     return {
       failure: `The mean rests on paths that reach the edge of the lattice, even with that at ${variables[axis].name} = ${brief(at)}, so paths may reach infinity or the mean may not exist. Try a shorter time or a bounded observable, and check the signs of the drift.`,

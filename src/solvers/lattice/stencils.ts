@@ -38,12 +38,18 @@ export function stencilsOf({ nodes, range }: Axis): Stencils {
     };
     const putFirst = (target: Float64Array, weights: Float64Array): void => put(target, 1 / onNodes(weights), weights);
     // Little should happen near an open edge, so there a low order does, and is steadier.
-    const far = kind === 'open' ? Math.min(even + 2, reach) : reach;
-    const against = (along: number): number => (along === reach ? reach - 1 : along);
+    const far = kind === 'open' ? (even < reach - 1 ? 2 : reach) : reach;
+    /** The nodes behind and ahead of a first difference, given how many there are. */
+    const biased = (behind: number, ahead: number): [number, number] => [
+      // Nothing flows back from an open edge, so that the ripples of a coarse lattice do not look like paths that reach it.
+      kind === 'open' && behind < reach - 1 ? 0 : Math.min(behind, ahead, reach - 1),
+      Math.min(ahead, far),
+    ];
 
     cells[i] = (nodes[i + Math.min(above, 1)] - nodes[i - Math.min(below, 1)]) / (even > 0 ? 2 : 1);
-    if (above > 0) putFirst(rising, differences(1, Math.min(below, against(above)), Math.min(above, far)));
-    if (below > 0) putFirst(falling, differences(1, Math.min(below, far), Math.min(above, against(below))));
+    const [rise, fall] = [biased(below, above), biased(above, below)];
+    if (above > 0) putFirst(rising, differences(1, rise[0], rise[1]));
+    if (below > 0) putFirst(falling, differences(1, fall[1], fall[0]));
     if (even > 0) {
       putFirst(central, differences(1, even, even));
       const [left, right] = kind === 'open' || even === reach - 1 ? [even, even] : [below, above];

@@ -30,7 +30,7 @@ export interface Column {
   readonly vector: Float64Array;
   /** If given, gathers the vector's integral over time. */
   readonly integral?: Float64Array;
-  /** If given, gathers the probability that would have leaked from each node. */
+  /** If given, gathers the probability that would have leaked by each exit. */
   readonly leaked?: Float64Array;
   /** Whether the leaks feed this vector, which makes it what would leak from each start. */
   readonly fed?: boolean;
@@ -144,9 +144,14 @@ function feed(vector: Float64Array, duration: number, { nodes, rates }: Leaks): 
 }
 
 /** Counts a vector as the column's for a while. */
-function gather({ integral, leaked }: Column, duration: number, vector: Float64Array, { nodes, rates }: Leaks): void {
+function gather(
+  { integral, leaked }: Column,
+  duration: number,
+  vector: Float64Array,
+  { nodes, rates, exits }: Leaks,
+): void {
   if (integral) addScaled(integral, duration, vector);
-  if (leaked) for (let i = 0; i < nodes.length; i++) leaked[nodes[i]] += duration * rates[i] * vector[nodes[i]];
+  if (leaked) for (let i = 0; i < nodes.length; i++) leaked[exits[i]] += duration * rates[i] * vector[nodes[i]];
 }
 
 /** The classical method of order 4. */

@@ -1,0 +1,132 @@
+import { fewestLevels, mostLevels, truncationOf } from './error.js';
+import { largest } from './lattice.js';
+import type { Level, Solved, Survey, Task } from './level.js';
+import type { Pilot } from './pilot.js';
+import { boundOf, valueAtStart } from './question.js';
+
+/** An observable's size is at least this share of its bound and of its value at the starts. */
+const leastSize = 1e-9;
+/** Rounding leaves at least this share of an observable's size in doubt. */
+export const leastError = 1e-13;
+/** Earlier times are this far apart, begin at so many of the pilot's steps, and are watched until they are this accurate. */
+const watchRatio = 5;
+const watchFrom = 20;
+export const watchedEnough = 1e-3;
+const mostWatched = 6;
+
+/** What the levels up to one of them say. */
+export interface Estimate {
+  readonly levels: readonly Solved[];
+  readonly truncation: Float64Array;
+  readonly magnitudes: Float64Array;
+  /** The error that comparing the cells does not show, as a share of the magnitudes. */
+  readonly hidden: number;
+  /** The largest error, as a share of its magnitude. */
+  readonly relative: number;
+}
+
+/** The errors of one level, each as a share of the magnitudes. */
+export interface Assessment {
+  readonly magnitudes: Float64Array;
+  /** From the level before. */
+  readonly change: number;
+  readonly edgeError: number;
+  /** Of the time steps, at the outputs and at the earlier times. */
+  readonly stepError: number;
+  readonly earlierStepError: number;
+  /** There is none for the first levels. */
+  readonly estimate?: Estimate;
+}
+
+/** Compares each level with those before it. */
+export class Assessor {
+  /**
+   * Coarse cells and long steps damp a lasting oscillation, so that levels can agree at the end with all of them wrong.
+   * They do not agree while it dies away, which is why they are also compared at some earlier times.
+   */
+  private watched: readonly number[];
+  private watchedBefore?: { readonly means: number[][]; readonly change: number };
+  private levels: readonly Solved[] = [];
+  private readonly leastMagnitudes: Float64Array;
+
+  constructor(
+    private readonly task: Task,
+    pilot: Pilot,
+  ) {
+    this.watched = earlierTimes(task, pilot);
+    this.leastMagnitudes = leastMagnitudes(task);
+  }
+
+  /** The times at which the next level must be accurate. */
+  get times(): number[] {
+    return [...new Set([...this.watched, ...this.task.question.times])].sort((a, b) => a - b);
+  }
+
+  /** `rough` are the survey's means with fewer steps. */
+  assess(level: Level, survey: Survey, rough: number[][] | undefined, solved: Solved): Assessment {
+    const { times, targets, pairs } = this.task.question;
+    const before = this.levels.at(-1);
+    const levels = (this.levels = [...this.levels, solved].slice(-mostLevels));
+    const rowsAt = (rows: number[][], chosen: readonly number[]): number[][] =>
+      chosen.map((time) => rows[level.times.indexOf(time)]);
+    const observableOf = (cell: number): number => targets[pairs[cell % pairs.length].target].observable;
+
+    const magnitudes = this.leastMagnitudes.slice();
+    const raise = (observable: number, size: number): number =>
+      (magnitudes[observable] = Math.max(magnitudes[observable], size));
+    for (const sizes of rowsAt(survey.sizes, times)) sizes.forEach((size, i) => raise(targets[i].observable, size));
+    solved.values.forEach((value, cell) => raise(observableOf(cell), Math.abs(value)));
+    const relativeOf = (errors: Float64Array): number =>
+      largest(errors.map((error, cell) => (error === 0 ? 0 : error / magnitudes[observableOf(cell)])));
+    const distance = (others: number[][], chosen: readonly number[]): number => {
+      const [means, sizes] = [rowsAt(survey.means, chosen), rowsAt(survey.sizes, chosen)];
+      const sizeOf = (j: number, i: number): number => Math.max(sizes[j][i], magnitudes[targets[i].observable]) || 1;
+      return largest(means.flatMap((row, j) => row.map((mean, i) => (mean - others[j][i]) / sizeOf(j, i))));
+    };
+    const [stepError, earlierStepError] = [times, this.watched].map((chosen) =>
+      rough ? distance(rowsAt(rough, chosen), chosen) : 0,
+    );
+
+    let unsettled = 0;
+    if (this.watched.length > 0) {
+      const last = this.watchedBefore;
+      const change = last ? distance(last.means, this.watched) + earlierStepError : Infinity;
+      this.watchedBefore = { means: rowsAt(survey.means, this.watched), change };
+      unsettled = Math.max(change, (last?.change ?? 0) / 10);
+      if (unsettled < watchedEnough) [this.watched, unsettled] = [[], 0];
+    }
+
+    const change = before ? relativeOf(solved.values.map((value, cell) => value - before.values[cell])) : 1;
+    const assessment = { magnitudes, change, edgeError: relativeOf(solved.edgeErrors), stepError, earlierStepError };
+    if (levels.length < fewestLevels) return assessment;
+    const hidden = stepError / 2 + 4 * survey.rounding + leastError + unsettled;
+    const truncation = truncationOf(levels, pairs.length / magnitudes.length, magnitudes, hidden);
+    return { ...assessment, estimate: { levels, truncation, magnitudes, hidden, relative: relativeOf(truncation) } };
+  }
+}
+
+function leastMagnitudes({ equation, question }: Task): Float64Array {
+  const { times, starts, targets, pairs } = question;
+  const floors = new Float64Array(targets[targets.length - 1].observable + 1);
+  const raise = (target: number, size: number): void => {
+    const { observable } = targets[target];
+    if (Number.isFinite(size)) floors[observable] = Math.max(floors[observable], leastSize * Math.abs(size));
+  };
+  targets.forEach((target, i) => raise(i, boundOf(target, equation, times[times.length - 1])));
+  for (const { start, target } of pairs) raise(target, valueAtStart(targets[target], starts[start]));
+  return floors;
+}
+
+function earlierTimes({ question: { times, targets } }: Task, pilot: Pilot): number[] {
+  // The pilot's steps show the period of the paths, but not that of an observable such as cos(x).
+  const periodic = targets.some(({ field }) => field.periodic);
+  const earlier: number[] = [];
+  for (
+    let time = times[times.length - 1] / watchRatio;
+    time > watchFrom * pilot.step || (periodic && earlier.length < 4);
+    time /= watchRatio
+  ) {
+    earlier.push(time);
+  }
+  return earlier.slice(-mostWatched);
+}

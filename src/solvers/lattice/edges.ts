@@ -1,0 +1,119 @@
+import { pow } from '../../math/elementary.js';
+import { largest } from './lattice.js';
+import type { Level, Survey } from './level.js';
+import { extend, type Range, type State } from './range.js';
+
+/** An edge moves out by this share of the range, and by twice as much each time in a row. */
+const widening = 0.25;
+/** Probability has truly reached an edge if it is positive this far in. The ripples of a coarse lattice change sign sooner. */
+const rippleNodes = 7;
+/** A tail is where paths spend less than this share of the most, and its nodes count at most this many times a typical one. */
+const tailShare = 1e-3;
+const mostCharge = 3;
+
+/** Paths that would have left the lattice, by an edge or where a formula has no value. */
+export interface Leak {
+  /** The error that they may cause, as a share of the magnitudes. */
+  readonly error: number;
+  readonly edge?: {
+    readonly axis: number;
+    readonly at: number;
+    /** How often in a row it has moved. */ readonly moves: number;
+  };
+}
+
+interface Face {
+  readonly axis: number;
+  readonly side: number;
+  moves: number;
+  /** What leaked through it on the latest level, and on the one before if it has not moved since. */
+  flow: number;
+  flowBefore: number;
+  error: number;
+}
+
+/** Finds which edges leak, and moves them. */
+export class Edges {
+  private readonly faces: readonly Face[];
+
+  constructor(
+    dimension: number,
+    private readonly states: readonly State[],
+  ) {
+    this.faces = Array.from({ length: 2 * dimension }, (_, i) => ({
+      axis: i >> 1,
+      side: i & 1,
+      moves: 0,
+      flow: NaN,
+      flowBefore: NaN,
+      error: 0,
+    }));
+  }
+
+  /** Shares out a level's error from leaks, and returns the worst. */
+  measure({ lattice: { axes } }: Level, { leaked }: Survey, error: number): Leak {
+    const { faces } = this;
+    faces.forEach((face, exit) => ([face.flowBefore, face.flow] = [face.flow, leaked[exit]]));
+    const voided = leaked[faces.length];
+    const all = faces.reduce((sum, { flow }) => sum + Math.abs(flow), Math.abs(voided));
+    const shareOf = (flow: number): number => flow && (error * Math.abs(flow)) / all;
+    for (const face of faces) face.error = shareOf(face.flow);
+    const { axis, side, moves, error: worst } = faces.reduce((a, b) => (b.error > a.error ? b : a));
+    return shareOf(voided) > worst
+      ? { error: shareOf(voided) }
+      : { error: worst, edge: { axis, at: axes[axis].range[side].at, moves } };
+  }
+
+  /**
+   * Adds to the `errors` of the nodes in the tail before each edge, by how its leak compares with the `change` between
+   * levels. Ripples die away cell by cell, so more cells there stop them.
+   */
+  chargeTails(errors: readonly Float64Array[], level: Level, survey: Survey, change: number): void {
+    const typical = largest(errors.map((own) => own.reduce((a, b) => a + b) / own.length));
+    for (const face of this.faces) {
+      const [own, marginal] = [errors[face.axis], marginalFrom(face, level, survey)];
+      const charge = typical * Math.min(face.error / change || 0, mostCharge);
+      for (let i = 0, most = largest(marginal); i < own.length && marginal[i] < tailShare * most; i++) {
+        own[face.side === 0 ? i : own.length - 1 - i] += charge;
+      }
+    }
+  }
+
+  /** The ranges of the next level. A leak of ripples is left to finer cells, as a wider range would only feed it. */
+  widen(level: Level, survey: Survey, tolerable: number): Range[] {
+    const edges = this.faces.map((face) => {
+      const { axis, side, flow, flowBefore } = face;
+      const { range } = level.lattice.axes[axis];
+      const steady = flow > 0 && flow < 2 * flowBefore && flowBefore < 2 * flow;
+      if (!(face.error > tolerable)) face.moves = 0;
+      if (!(face.error > tolerable && (steady || isReached(level, survey, face)))) return range[side];
+      const distance = (range[side].at - range[1 - side].at) * widening * pow(2, face.moves++);
+      face.flow = NaN;
+      return extend(
+        level.task.equation,
+        axis,
+        range[side].at + 1e-9 * distance,
+        range[side].at + distance,
+        this.states,
+      );
+    });
+    return level.lattice.axes.map((_, axis) => [edges[2 * axis], edges[2 * axis + 1]]);
+  }
+}
+
+/** The time that paths spend at each node of an axis, from an edge inwards. */
+function marginalFrom({ axis, side }: Face, { lattice, generator }: Level, { occupations }: Survey): Float64Array {
+  const marginal = new Float64Array(lattice.axes[axis].nodes.length);
+  occupations[occupations.length - 1].forEach((time, node) => (marginal[generator.indices[axis][node]] += time));
+  return side === 0 ? marginal : marginal.reverse();
+}
+
+function isReached(level: Level, survey: Survey, face: Face): boolean {
+  const marginal = marginalFrom(face, level, survey);
+  const [edge, ...inner] = marginal.subarray(0, rippleNodes);
+  // Paths that pile up on the edge make ripples of their own.
+  return (
+    face.flow > 0 &&
+    (inner.every((time) => time > 0) || (edge > tailShare * largest(marginal) && edge > 3 * largest(inner)))
+  );
+}
