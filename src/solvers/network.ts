@@ -1,8 +1,7 @@
 import { InputError } from '../errors.js';
 import type { NetworkProblem } from '../model/problem.js';
 import type { Settings } from '../model/settings.js';
-import { checkNetwork } from './fsp/check.js';
-import { projection } from './fsp/method.js';
+import { checkNetwork, projection } from './fsp/method.js';
 import { openSamplers } from './methods.js';
 import type { Engine, NetworkPlan } from './solver.js';
 import type { NetworkSampler } from './ssa/method.js';

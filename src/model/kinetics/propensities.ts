@@ -13,7 +13,7 @@ export function fire({ change }: Pick<Reaction, 'change'>, values: Float64Array)
   for (const { species, count } of change) values[species] += count;
 }
 
-/** A reaction's propensity: 0 while it lacks reactants, and otherwise whatever its law says, fit or not. */
+/** A reaction's propensity: 0 while it lacks reactants, and otherwise whatever its law says, valid or not. */
 export function createRawRate(reaction: Reaction, { network, slots }: Kinetics): Evaluator {
   const propensity = createEvaluator(propensityOf(reaction, network.species), slots);
   return (values, time) => (hasReactants(reaction.reactants, values) ? propensity(values, time) : 0);
@@ -25,19 +25,22 @@ export function createRate(reaction: Reaction, kinetics: Kinetics): Evaluator {
   return (values, time) => {
     const rate = raw(values, time);
     if (rate >= 0 && rate < Infinity) return rate;
-    throw unfitRate(reaction, rate, { values, time }, kinetics);
+    throw invalidRate(reaction, rate, { values, time }, kinetics);
   };
 }
 
-/** Refuses values at which a mass-action constant is negative or not finite. The fast methods count on there being none. */
+/**
+ * Refuses values at which a mass-action constant is negative or not finite. The fast methods count on there being none.
+ */
 export function checkConstants(values: Float64Array, kinetics: Kinetics): void {
   kinetics.constantsAt(values).forEach((constant, i) => {
     if (!(constant >= 0 && constant < Infinity))
-      throw unfitRate(kinetics.steady[i], constant, { values, time: 0 }, kinetics, 'rate constant');
+      throw invalidRate(kinetics.homogeneous[i], constant, { values, time: 0 }, kinetics, 'rate constant');
   });
 }
 
-interface State {
+/** A network's counts and parameters at one time. */
+export interface State {
   readonly values: Float64Array;
   readonly time: number;
 }
@@ -46,13 +49,13 @@ interface State {
 export function blameRates(state: State, kinetics: Kinetics): Error {
   const { reactions } = kinetics.network;
   const rates = reactions.map((reaction) => createRawRate(reaction, kinetics)(state.values, state.time));
-  const unfit = rates.findIndex((rate) => !(rate >= 0 && rate < Infinity));
-  if (unfit >= 0) return unfitRate(reactions[unfit], rates[unfit], state, kinetics);
+  const invalid = rates.findIndex((rate) => !(rate >= 0 && rate < Infinity));
+  if (invalid >= 0) return invalidRate(reactions[invalid], rates[invalid], state, kinetics);
   const largest = rates.reduce((best, rate, i) => (rate > rates[best] ? i : best), 0);
-  return unfitRate(reactions[largest], Infinity, state, kinetics);
+  return invalidRate(reactions[largest], Infinity, state, kinetics);
 }
 
-function unfitRate(
+function invalidRate(
   reaction: Reaction,
   rate: number,
   { values, time }: State,

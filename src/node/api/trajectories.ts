@@ -9,9 +9,9 @@ import { locateError, type Scenario } from '../../scenario/scenario.js';
 import { checkedModel } from '../../schedule/job.js';
 import { chooseMethod } from '../../solvers/network.js';
 import { createTracer } from '../../solvers/sde/trace.js';
-import { createObserver } from '../../solvers/ssa/observe.js';
+import { createObserver } from '../../solvers/ssa/outputs.js';
 import { createSimulator } from '../../solvers/ssa/simulator.js';
-import { trace, type Stretch } from '../../solvers/ssa/trace.js';
+import { trace, type PathChunk } from '../../solvers/ssa/trace.js';
 
 export interface TrajectoryOptions
   extends
@@ -24,7 +24,7 @@ export interface TrajectoryOptions
 }
 
 /** Consecutive rows of one trajectory. There is at least one. */
-export interface TrajectoryChunk extends Stretch {
+export interface TrajectoryChunk extends PathChunk {
   /** The values of the swept parameters, and an equation's point of `at`. */
   readonly at: Readonly<Record<string, number>>;
   /** Counted from 1 at each point. */
@@ -96,8 +96,8 @@ function* networkChunks(
     const observe = createObserver(problem.observables, kinetics.slots);
     for (let trajectory = 1; trajectory <= samples; trajectory++) {
       const stream = createStream([seed, point, 'trajectory', trajectory]);
-      for (const stretch of trace(problem, simulate, observe, { stream, maxEvents, everyEvent })) {
-        yield { at: problem.swept, trajectory, observables, ...stretch };
+      for (const chunk of trace(problem, simulate, observe, { stream, maxEvents, everyEvent })) {
+        yield { at: problem.swept, trajectory, observables, ...chunk };
       }
     }
   }

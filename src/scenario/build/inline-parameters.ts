@@ -17,7 +17,7 @@ export function createInliner(
   setByEvents: ReadonlySet<string>,
 ): (formula: Expression, field: Field) => Expression {
   const candidates = definitions.filter(({ name, initial }) => !initial && !setByEvents.has(name));
-  const followers = new Map<string, Expression>();
+  const dependentParameters = new Map<string, Expression>();
   const extents = new Map<Expression, Extent>();
 
   function extentOf(node: Expression): Extent {
@@ -31,16 +31,16 @@ export function createInliner(
   }
 
   for (const { name, formula } of dependents(candidates, setByEvents)) {
-    const inlined = substitute(formula, (used) => followers.get(used));
-    followers.set(name, inlined);
+    const inlined = substitute(formula, (used) => dependentParameters.get(used));
+    dependentParameters.set(name, inlined);
     extents.set(inlined, extentOf(inlined));
   }
-  if (followers.size === 0) return (formula) => formula;
+  if (dependentParameters.size === 0) return (formula) => formula;
 
   let written = 0;
   return (formula, field) =>
     substitute(formula, (name) => {
-      const definition = followers.get(name);
+      const definition = dependentParameters.get(name);
       if (!definition) return undefined;
       const { size, depth } = extentOf(definition);
       written += size;

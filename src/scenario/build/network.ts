@@ -1,9 +1,22 @@
-import type { Network } from '../../model/network.js';
-import { isGiven, refuse } from '../field.js';
+import type { Network, NetworkEvent } from '../../model/network.js';
+import {
+  expected,
+  isGiven,
+  optional,
+  quote,
+  readEntries,
+  readFlag,
+  readList,
+  readRecord,
+  readText,
+  refuse,
+  type Field,
+} from '../field.js';
+import { keys } from '../keys.js';
 import type { ProblemReader } from './context.js';
-import { readEvents, readEventTargets } from './events.js';
-import { createFormulaReader, type Scope } from './formulas.js';
+import { createFormulaReader, type FormulaReader, type Scope } from './formulas.js';
 import { createInliner } from './inline-parameters.js';
+import { suggestName, type Names } from './names.js';
 import { readWhole } from './numbers.js';
 import { observableEntries } from './observables.js';
 import { createConstantCheck, readReactions } from './reactions.js';
@@ -44,3 +57,35 @@ export const readNetwork: ProblemReader = ({ sections, names, state, sweep }) =>
     return { kind: 'network', swept, times, network, start, observables };
   };
 };
+
+const eventsExample = 'events such as { when: t >= 1, set: { k: 5 } }';
+
+/** The species and parameters that events set. */
+function readEventTargets(list: Field, { roles }: Names): Set<string> {
+  const assignments = readList(list, eventsExample, (event) =>
+    readEntries(readRecord(event, keys.event).set, 'name to value'),
+  );
+  return new Set(
+    assignments.flat().map(([name, field]) => {
+      if (roles.has(name)) return name;
+      return refuse(field, `${quote(name)} is not a species or a parameter.${suggestName(name, [...roles.keys()])}`);
+    }),
+  );
+}
+
+function readEvents(list: Field, readFormula: FormulaReader): NetworkEvent[] {
+  return readList(list, eventsExample, (field) => {
+    const event = readRecord(field, keys.event);
+    const when = readFormula(event.when);
+    if (!event.set.value) expected(event.set, 'a map from name to value');
+    return {
+      label: optional(event.name, readText) ?? readText(event.when),
+      when,
+      set: readEntries(event.set, 'name to value').map(([name, value]) => ({ name, value: readFormula(value) })),
+      atStart: optional(event.atStart, readFlag) ?? true,
+      persistent: optional(event.persistent, readFlag) ?? true,
+      valuesFromTrigger: optional(event.valuesFromTrigger, readFlag) ?? true,
+      priority: optional(event.priority, readFormula),
+    };
+  });
+}

@@ -1,42 +1,42 @@
 import { createProduct } from '../../math/sparse/generator.js';
 import { stableStep } from '../../math/sparse/rk4.js';
+import { cost } from './budget.js';
 import type { Chain } from './chain.js';
-import { cost } from './effort.js';
-import { isModelError, type Window } from './window.js';
+import { isModelError, type Projection } from './projection.js';
 
 const { abs } = Math;
 
-/** RK4 on one window, a step at a time, for rates that may drift. */
+/** RK4 on one projection, a step at a time, for rates that may depend on the time. */
 export interface Stepper {
   /** Where the last trial step ended. */
   readonly next: Float64Array;
   /** The states in which a rate was negative or not finite during that step, and the error to raise for each. */
-  readonly unfit: ReadonlyMap<number, Error>;
+  readonly invalid: ReadonlyMap<number, Error>;
   readonly longestStep: number;
   readonly stepCost: number;
-  /** Tries a step from the window's probabilities, and returns an estimate of its error, summed over the states. */
+  /** Tries a step from the projection's probabilities, and returns an estimate of its error, summed over the states. */
   attempt(from: number, to: number): number;
   /** How fast the probabilities changed at the start of the last trial, summed over the states. */
   speed(): number;
 }
 
-export function createStepper(window: Window, chain: Chain): Stepper {
-  const { states, probability, generator, drifting } = window;
+export function createStepper(projection: Projection, chain: Chain): Stepper {
+  const { states, probability, generator, timeDependent } = projection;
   const product = createProduct(generator);
   const [zero, stage, next, k1, k2, k3, k4] = Array.from({ length: 7 }, () => new Float64Array(states.size));
   const state = chain.start.slice();
-  const rates = new Float64Array(drifting.length);
-  const unfit = new Map<number, Error>();
+  const rates = new Float64Array(timeDependent.length);
+  const invalid = new Map<number, Error>();
   let ratesAt = NaN;
 
   function updateRates(time: number): void {
     for (let flow = 0; flow < rates.length; flow++) {
-      const { source, rate } = drifting[flow];
+      const { source, rate } = timeDependent[flow];
       try {
         rates[flow] = rate(states.read(source, state), time);
       } catch (error) {
         if (!isModelError(error)) throw error;
-        unfit.set(source, error);
+        invalid.set(source, error);
         rates[flow] = 0;
       }
     }
@@ -47,7 +47,7 @@ export function createStepper(window: Window, chain: Chain): Stepper {
     product(out, zero, 1, vector);
     if (time !== ratesAt) updateRates(time);
     for (let flow = 0; flow < rates.length; flow++) {
-      const { source, target } = drifting[flow];
+      const { source, target } = timeDependent[flow];
       const flux = rates[flow] * vector[source];
       out[source] -= flux;
       out[target] += flux;
@@ -61,7 +61,7 @@ export function createStepper(window: Window, chain: Chain): Stepper {
 
   function attempt(from: number, to: number): number {
     const h = to - from;
-    unfit.clear();
+    invalid.clear();
     // A rate may jump at the very end of a step, so it is taken just before.
     const end = Math.max(from, to * (1 - Number.EPSILON));
     const middle = Math.min(from + h / 2, end);
@@ -72,7 +72,7 @@ export function createStepper(window: Window, chain: Chain): Stepper {
     for (let i = 0; i < next.length; i++) next[i] = probability[i] + (h / 6) * (k1[i] + 2 * (k2[i] + k3[i]) + k4[i]);
 
     // With the slope at the end in place of k4, the method would be of third order. The gap between the two is the
-    // estimate. It cannot see the error of Simpson's rule on a drifting rate, so the midpoint rule's is added in part.
+    // estimate. It cannot see the error of Simpson's rule on a time-dependent rate, so the midpoint rule's is added in part.
     slope(stage, end, next);
     let [gap, bend] = [0, 0];
     for (let i = 0; i < next.length; i++) gap += abs(stage[i] - k4[i]);
@@ -80,10 +80,11 @@ export function createStepper(window: Window, chain: Chain): Stepper {
     return (h / 6) * (gap + 1e-2 * bend);
   }
 
-  const work = cost.flowStep * generator.rate.length + 3 * cost.rate * drifting.length + cost.stateStep * states.size;
+  const work =
+    cost.flowStep * generator.rate.length + 3 * cost.rate * timeDependent.length + cost.stateStep * states.size;
   return {
     next,
-    unfit,
+    invalid,
     longestStep: stableStep(generator),
     stepCost: cost.step + work,
     attempt,

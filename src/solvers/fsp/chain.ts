@@ -2,15 +2,15 @@ import type { Evaluator } from '../../math/expression/evaluator.js';
 import { call, namesIn, usesTime } from '../../math/expression/expression.js';
 import { createStream } from '../../math/random/stream.js';
 import { Uniforms } from '../../math/random/uniforms.js';
+import { createEventFirer } from '../../model/kinetics/events.js';
 import { formulaOf, kineticsOf } from '../../model/kinetics/kinetics.js';
 import { createRate, fire, hasReactants } from '../../model/kinetics/propensities.js';
 import type { NetworkEvent } from '../../model/network.js';
 import type { NetworkProblem } from '../../model/problem.js';
-import { createEventFirer } from '../ssa/events.js';
+import { OutOfReach } from './budget.js';
 import { createClock, type Clock } from './clock.js';
-import { OutOfReach } from './effort.js';
 
-/** Takes one way out of a state. The rate is a function if it drifts with the time. It must not keep `target`. */
+/** Takes one way out of a state. The rate is a function if it depends on the time. It must not keep `target`. */
 export type JumpVisitor = (target: Float64Array, rate: number | Evaluator) => void;
 
 /** A network as a Markov chain. A state is the network's values, then for each event whether its condition holds. */
@@ -22,7 +22,7 @@ export interface Chain {
   readonly reactions: number;
   readonly clock: Clock;
   /** Fires the events that are due, in place. */
-  settle(state: Float64Array, time: number): void;
+  fireEvents(state: Float64Array, time: number): void;
   /** Visits each reaction that can fire, with the events that it sets off. Throws as a sampler would in this state. */
   forEachJump(state: Float64Array, time: number, visit: JumpVisitor): void;
 }
@@ -38,7 +38,7 @@ export function createChain({ network, start: values }: NetworkProblem): Chain {
   const reactions = network.reactions.map((reaction) => ({
     reaction,
     rate: createRate(reaction, kinetics),
-    drifts: clock.watch(formulaOf(reaction), reaction.label),
+    isTimeDependent: clock.watch(formulaOf(reaction), reaction.label),
   }));
   for (const { when, label } of kinetics.events) clock.watch(call('not', when), label);
   refuseRandomEvents(events, changing);
@@ -49,30 +49,30 @@ export function createChain({ network, start: values }: NetworkProblem): Chain {
     ...events.map((_, index) => values.length + index),
   ]);
 
-  const fireEvents = createEventFirer(kinetics);
+  const fireDue = createEventFirer(kinetics);
   const holds = new Uint8Array(events.length);
   // No two priorities are equal, so what this draws decides nothing.
   const uniforms = events.length > 0 ? new Uniforms(createStream([0])) : undefined;
-  function settle(state: Float64Array, time: number): void {
+  function fireEvents(state: Float64Array, time: number): void {
     if (!uniforms) return;
     for (let i = 0; i < holds.length; i++) holds[i] = state[values.length + i];
-    fireEvents({ lane: 0, values: state, time, events: 0, output: 0, pauseAt: 0, pauseAfter: 0 }, holds, uniforms);
+    fireDue({ values: state, time }, holds, uniforms);
     state.set(holds, values.length);
   }
 
   const target = start.slice();
   function forEachJump(state: Float64Array, time: number, visit: JumpVisitor): void {
-    for (const { reaction, rate, drifts } of reactions) {
-      const now = drifts ? +hasReactants(reaction.reactants, state) : rate(state, time);
+    for (const { reaction, rate, isTimeDependent } of reactions) {
+      const now = isTimeDependent ? +hasReactants(reaction.reactants, state) : rate(state, time);
       if (now === 0) continue;
       for (let i = 0; i < varying.length; i++) target[varying[i]] = state[varying[i]];
       fire(reaction, target);
-      settle(target, time);
-      visit(target, drifts ? rate : now);
+      fireEvents(target, time);
+      visit(target, isTimeDependent ? rate : now);
     }
   }
 
-  return { start, varying, reactions: reactions.length, clock, settle, forEachJump };
+  return { start, varying, reactions: reactions.length, clock, fireEvents, forEachJump };
 }
 
 /** In the chain, a state and a reaction must fix the next state. */

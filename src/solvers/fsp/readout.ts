@@ -3,22 +3,22 @@ import { createEvaluator } from '../../math/expression/evaluator.js';
 import { cellCount } from '../../model/cells.js';
 import { networkSlots } from '../../model/network.js';
 import type { NetworkProblem } from '../../model/problem.js';
-import { cost, OutOfReach } from './effort.js';
+import { cost, OutOfReach } from './budget.js';
 import type { Recorder } from './integrate.js';
+import type { Context } from './projection.js';
 import { negligible } from './tracker.js';
-import type { Setting } from './window.js';
 
 /** One entry a cell. */
-export type Readings = Readonly<Record<'reference' | 'sd' | 'truncation' | 'lostProbability', Float64Array>>;
+export type Estimates = Readonly<Record<'reference' | 'sd' | 'truncation' | 'lostProbability', Float64Array>>;
 
 /** An observable such as 1/X may have no value in states that together are no more probable than this. */
 const undefinedProbability = 1e-9;
 
 /**
- * Takes the mean and spread of each observable over the runs that stayed in the window. What the others cost is
- * reckoned as if they lay twice as far from the mean as any value that the observable has had.
+ * Takes the mean and standard deviation of each observable over the runs that stayed in the projection. What the others
+ * cost is reckoned as if they lay twice as far from the mean as any value that the observable has had.
  */
-export function createReadout(problem: NetworkProblem, { chain, effort }: Setting): [Readings, Recorder] {
+export function createReadout(problem: NetworkProblem, { chain, budget }: Context): [Estimates, Recorder] {
   const slots = networkSlots(problem.network);
   const [reference, sd, truncation, lostProbability] = [0, 1, 2, 3].map(() => new Float64Array(cellCount(problem)));
   const state = chain.start.slice();
@@ -29,9 +29,9 @@ export function createReadout(problem: NetworkProblem, { chain, effort }: Settin
     most: -Infinity,
   }));
 
-  const record: Recorder = (output, { window: { states, probability }, stepper }, lost) => {
+  const record: Recorder = (output, { projection: { states, probability }, stepper }, lost) => {
     const time = problem.times[output];
-    effort.spend(states.size * observables.length * (cost.rate + chain.varying.length));
+    budget.spend(states.size * observables.length * (cost.rate + chain.varying.length));
     const values = new Float64Array(states.size);
     observables.forEach((observable, place) => {
       let [mass, sum, missing] = [0, 0, 0];
@@ -44,7 +44,7 @@ export function createReadout(problem: NetworkProblem, { chain, effort }: Settin
         }
         mass += weight;
         sum += weight * value;
-        // The last trial step shows which states of the rim are being reached.
+        // The last trial step shows which states of the boundary are being reached.
         if (Math.abs(weight) + Math.abs(stepper.next[index]) < negligible) continue;
         observable.least = Math.min(observable.least, value);
         observable.most = Math.max(observable.most, value);
@@ -56,7 +56,7 @@ export function createReadout(problem: NetworkProblem, { chain, effort }: Settin
             'or choose other observables with --observe.',
         );
       }
-      // Rounding would give a constant a spread.
+      // Rounding would give a constant a standard deviation.
       const isConstant = observable.least === observable.most;
       const mean = isConstant ? observable.least : sum / mass;
       let squares = 0;

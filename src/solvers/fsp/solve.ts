@@ -1,12 +1,12 @@
 import { InputError } from '../../errors.js';
 import type { NetworkProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
+import { OutOfReach, type WorkBudget } from './budget.js';
 import { createChain } from './chain.js';
-import { OutOfReach, type Effort } from './effort.js';
-import { march } from './integrate.js';
-import { createReadout, type Readings } from './readout.js';
+import { integrate } from './integrate.js';
+import { createReadout, type Estimates } from './readout.js';
 
-export type Solution = Readings & Pick<Settings, 'cutoff' | 'step'>;
+export type Solution = Estimates & Pick<Settings, 'cutoff' | 'step'>;
 
 /** An error larger than this share of a value, and of 1, makes the value no answer. */
 const largestError = 1e-3;
@@ -15,14 +15,14 @@ const largestError = 1e-3;
 const harmlessLoss = 1e-8;
 
 /** Solves the master equation of an ordinary network. A box or a step that the user has fixed is put to a test. */
-export function solveProjection(problem: NetworkProblem, settings: Settings, effort: Effort): Solution {
+export function solveProjection(problem: NetworkProblem, settings: Settings, budget: WorkBudget): Solution {
   const cutoff = boxOf(problem, settings);
   const chain = createChain(problem);
   function solve(box: readonly number[] | undefined, fixedStep: number | undefined): Solution {
     const allows = (state: Float64Array): boolean => !box || box.every((most, species) => state[species] <= most);
-    const setting = { chain, effort, allows };
-    const [readings, record] = createReadout(problem, setting);
-    return { ...readings, cutoff: box, step: march(setting, problem.times, fixedStep, record) };
+    const context = { chain, budget, allows };
+    const [estimates, record] = createReadout(problem, context);
+    return { ...estimates, cutoff: box, step: integrate(context, problem.times, fixedStep, record) };
   }
 
   const solution = solve(cutoff, settings.step);

@@ -1,61 +1,75 @@
 import { createStepper, type Stepper } from './adaptive-rk4.js';
+import { project, type Distribution, type Context, type Projection } from './projection.js';
 import { createStateTable } from './table.js';
-import { openWindow, type Distribution, type Setting, type Window } from './window.js';
 
-/** A state with less probability than this is dropped when the window is next tidied. */
+/** A state with less probability than this is dropped when the projection is next pruned. */
 export const negligible = 1e-18;
 
 /** So much probability may reach states at which a sampler would stop, before that error is raised here too. */
-const unfitProbability = 1e-9;
+const invalidProbability = 1e-9;
 
-/** Keeps a window on the probable states as they move, and counts what it leaves behind. */
+/** Step n may leak `total / (offset + n)`, so that all steps together leak about `total` times log n. */
+const leakage = { total: 1e-9, offset: 1000 };
+
+/** A boundary state is taken in if it caught this share of an even part of the leak that was allowed. */
+const seedShare = 1 / 100;
+
+/**
+ * Pruning means a new projection, so it is considered only every `interval` steps, and done if under `share` of the
+ * states matter. A fresh margin is empty too, so it gets `grace` steps to fill.
+ */
+const pruning = { interval: 128, share: 0.6, grace: 32 };
+
+/** Keeps a projection on the probable states as they move, and counts what it leaves behind. */
 export interface Tracker {
-  readonly window: Window;
+  readonly projection: Projection;
   readonly stepper: Stepper;
   readonly lost: number;
   /** Starts an epoch: fires the events that are due in each state, and takes the rates afresh. */
   beginEpoch(time: number): void;
-  /** Takes the trial step from `time`. If that would leak too much it widens the window instead, and says no. */
+  /** Takes the trial step from `time`. If that would leak too much it widens the projection instead, and says no. */
   commit(time: number): boolean;
 }
 
-export function createTracker(setting: Setting): Tracker {
-  const { chain, allows } = setting;
+export function createTracker(context: Context): Tracker {
+  const { chain, allows } = context;
   const state = chain.start.slice();
   let [steps, lost] = [0, 0];
-  let tidied = { size: 0, steps: 0 };
-  let window: Window;
+  let pruned = { size: 0, steps: 0 };
+  let projection: Projection;
   let stepper: Stepper;
-  /** The states of the rim that the window may grow into. */
+  /** The states of the boundary that the projection may grow into. */
   let open: number[];
 
-  function reopen(from: Distribution, kept: readonly number[], seeds: readonly number[], time: number): void {
-    window = openWindow(setting, time, from, kept, seeds);
-    stepper = createStepper(window, chain);
-    open = range(window.inner, window.states.size).filter((index) => allows(window.states.read(index, state)));
+  function reproject(from: Distribution, kept: readonly number[], seeds: readonly number[], time: number): void {
+    projection = project(context, time, from, kept, seeds);
+    stepper = createStepper(projection, chain);
+    open = range(projection.inner, projection.states.size).filter((index) =>
+      allows(projection.states.read(index, state)),
+    );
   }
 
-  const matters = (index: number): boolean => Math.abs(window.probability[index]) > negligible;
+  const matters = (index: number): boolean => Math.abs(projection.probability[index]) > negligible;
 
-  /** The live states that matter. The others are written off. */
-  function tidy(): number[] {
-    const live = range(0, window.inner);
-    for (const index of live) if (!matters(index)) lost += Math.abs(window.probability[index]);
-    const kept = live.filter(matters);
-    tidied = { size: kept.length, steps };
+  /** The interior states that matter. The others are written off. */
+  function prune(): number[] {
+    const interior = range(0, projection.inner);
+    for (const index of interior) if (!matters(index)) lost += Math.abs(projection.probability[index]);
+    const kept = interior.filter(matters);
+    pruned = { size: kept.length, steps };
     return kept;
   }
 
-  function settled(from: Distribution, live: readonly number[], time: number): Distribution {
-    const to = { states: createStateTable(chain.varying), probability: new Float64Array(live.length) };
-    for (const index of live) {
+  function afterEvents(from: Distribution, interior: readonly number[], time: number): Distribution {
+    const to = { states: createStateTable(chain.varying), probability: new Float64Array(interior.length) };
+    for (const index of interior) {
       const probability = from.probability[index];
       let kept = false;
       try {
-        chain.settle(from.states.read(index, state), time);
+        chain.fireEvents(from.states.read(index, state), time);
         kept = allows(state);
       } catch (error) {
-        if (probability > unfitProbability) throw error;
+        if (probability > invalidProbability) throw error;
       }
       if (kept) to.probability[to.states.add(state)] += probability;
       else lost += Math.abs(probability);
@@ -64,36 +78,36 @@ export function createTracker(setting: Setting): Tracker {
   }
 
   function beginEpoch(time: number): void {
-    const from = time > 0 ? settled(window, tidy(), time) : settled(certainly(chain.start, chain.varying), [0], time);
-    reopen(from, range(0, from.states.size), [], time);
+    const from =
+      time > 0 ? afterEvents(projection, prune(), time) : afterEvents(certainly(chain.start, chain.varying), [0], time);
+    reproject(from, range(0, from.states.size), [], time);
   }
 
   function commit(time: number): boolean {
     const { next } = stepper;
-    const { probability, inner, unfit } = window;
-    // The allowances of n steps add up to about 1e-9 log n.
-    const allowance = 1e-9 / (1000 + steps);
+    const { probability, inner, invalid } = projection;
+    const allowance = leakage.total / (leakage.offset + steps);
     let leak = 0;
     for (const index of open) leak += Math.abs(next[index]);
     if (leak > allowance) {
-      const seeds = open.filter((index) => Math.abs(next[index]) > allowance / (100 * open.length));
-      // A fresh margin is empty too, so it must be given time to fill before it can be dropped.
-      const untidy = inner > 2 * tidied.size && steps > tidied.steps + 32;
-      reopen(window, untidy ? tidy() : range(0, inner), seeds, time);
+      const seeds = open.filter((index) => Math.abs(next[index]) > (seedShare * allowance) / open.length);
+      const overgrown = inner > 2 * pruned.size && steps > pruned.steps + pruning.grace;
+      reproject(projection, overgrown ? prune() : range(0, inner), seeds, time);
       return false;
     }
     for (let index = inner; index < next.length; index++) lost += Math.abs(next[index]);
     probability.set(next.subarray(0, inner));
-    for (const errors of [unfit, stepper.unfit]) {
-      for (const [index, error] of errors) if (probability[index] > unfitProbability) throw error;
+    for (const errors of [invalid, stepper.invalid]) {
+      for (const [index, error] of errors) if (probability[index] > invalidProbability) throw error;
     }
-    if (++steps % 128 === 0 && range(0, inner).filter(matters).length < 0.6 * inner) reopen(window, tidy(), [], time);
+    if (++steps % pruning.interval === 0 && range(0, inner).filter(matters).length < pruning.share * inner)
+      reproject(projection, prune(), [], time);
     return true;
   }
 
   return {
-    get window() {
-      return window;
+    get projection() {
+      return projection;
     },
     get stepper() {
       return stepper;

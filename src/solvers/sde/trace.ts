@@ -1,7 +1,7 @@
 import type { Stream } from '../../math/random/stream.js';
 import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
-import type { Stretch } from '../ssa/trace.js';
+import type { PathChunk } from '../ssa/trace.js';
 import { createKernel } from './kernel.js';
 import { Paths } from './paths.js';
 import { mostLanes } from './program.js';
@@ -14,7 +14,7 @@ const fine = { steps: 2000, refinement: 32 };
 const most = { numbers: 2 ** 15, strides: 2 ** 12 };
 
 /** Runs one path from a point of `at`, a bounded amount of work at a time. So a stretch may be empty. */
-export type Tracer = (point: number, stream: Stream) => Generator<Stretch>;
+export type Tracer = (point: number, stream: Stream) => Generator<PathChunk>;
 
 /** With `everyStep`, rows come at time 0 and after each pair of steps, in place of the output times. */
 export function createTracer(problem: LangevinProblem, step: number | undefined, everyStep: boolean): Tracer {
@@ -34,7 +34,7 @@ export function createTracer(problem: LangevinProblem, step: number | undefined,
       times.push(paths.time);
       for (let i = 0; i < observables.length; i++) values.push(kernel.doubles[first + i * mostLanes]);
     }
-    function flush(): Stretch {
+    function flush(): PathChunk {
       const stretch = { times: Float64Array.from(times), values: Float64Array.from(values) };
       [times, values] = [[], []];
       return stretch;

@@ -4,14 +4,17 @@ import { blameRates, createRate, fire } from '../../model/kinetics/propensities.
 import { recordBefore, type Job, type Kernel, type Run } from './kernel.js';
 import { networkSampler, type NetworkSampler } from './method.js';
 
+/** Nanoseconds, fitted to measurements on rings of 32 to 400 reactions. */
+const cost = { event: 40, reaction: 25 };
+
 /**
  * The direct method (Gillespie, J. Phys. Chem. 81, 2340, 1977), written to be read: every step works out every rate
  * afresh. It is the oracle for the other methods. Use it to check a result, never for speed.
  */
 function createReferenceKernel(kinetics: Kinetics): Kernel {
-  const { steady, watched } = kinetics;
-  const rates = steady.map((reaction) => createRate(reaction, kinetics));
-  const cumulative = new Float64Array(steady.length);
+  const { homogeneous, watched } = kinetics;
+  const rates = homogeneous.map((reaction) => createRate(reaction, kinetics));
+  const cumulative = new Float64Array(homogeneous.length);
   let job: Job;
   let uniforms: Uniforms;
   let run: Run;
@@ -30,7 +33,7 @@ function createReferenceKernel(kinetics: Kinetics): Kernel {
       const draw = uniforms.next() * total;
       let chosen = 0;
       while (cumulative[chosen] <= draw) chosen++;
-      fire(steady[chosen], run.values);
+      fire(homogeneous[chosen], run.values);
       if (++run.events >= run.pauseAfter || watched[chosen]) return run;
     }
   }
@@ -48,9 +51,6 @@ function createReferenceKernel(kinetics: Kinetics): Kernel {
   };
 }
 
-/** Nanoseconds, fitted to measurements on rings of 32 to 400 reactions. */
-const cost = { event: 40, reaction: 25 };
-
 export const reference: NetworkSampler<'reference'> = networkSampler({
   name: 'reference',
   alias: 'direct',
@@ -59,5 +59,5 @@ export const reference: NetworkSampler<'reference'> = networkSampler({
   exact: true,
   onRequest: true,
   kernel: createReferenceKernel,
-  eventCost: ({ steady }) => cost.event + cost.reaction * steady.length,
+  eventCost: ({ homogeneous }) => cost.event + cost.reaction * homogeneous.length,
 });

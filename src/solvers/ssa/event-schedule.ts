@@ -2,39 +2,40 @@ import { createEvaluator } from '../../math/expression/evaluator.js';
 import { usesTime, type Expression } from '../../math/expression/expression.js';
 import type { Uniforms } from '../../math/random/uniforms.js';
 import { createCrossingFinder } from '../../model/kinetics/crossing.js';
+import { createEventFirer } from '../../model/kinetics/events.js';
 import type { Kinetics } from '../../model/kinetics/kinetics.js';
-import { createEventFirer } from './events.js';
 import type { Run } from './kernel.js';
 import { createThinningFactory } from './thinning.js';
-
-/** All that happens to one run besides its steady reactions: events, and reactions whose rates use the time. */
-export interface Agenda {
-  /** Makes ready for a new run. */
-  reset(): void;
-  /** Does what is due at a pause, or at the start, and says whether that changed the run's values. */
-  attend(run: Run): boolean;
-  /** The next time at which something may be due, unless a watched reaction comes first. It is at most the horizon. */
-  next(run: Run): number;
-}
-
-export type AgendaFactory = (horizon: number, uniforms: Uniforms) => Agenda;
 
 /** Crossings that are kept for each event. */
 const mostRemembered = 2 ** 14;
 
-export function createAgendaFactory(kinetics: Kinetics): AgendaFactory {
-  const { events, slots, timed } = kinetics;
+/** All that happens to one run besides its time-homogeneous reactions: events, and time-dependent reactions. */
+export interface EventSchedule {
+  /** For each event, 1 if its trigger held when last tested. That is all that the schedule needs of a run's past. */
+  readonly triggers: Uint8Array;
+  /** Makes ready for a new run, whose triggers stand as given. */
+  reset(triggers: Uint8Array): void;
+  /** Does what is due at a pause, or at the start, and says whether that changed the run's values. */
+  fireDue(run: Run): boolean;
+  /** The next time at which something may be due, unless a watched reaction comes first. It is at most the horizon. */
+  next(run: Run): number;
+}
+
+export type EventScheduleFactory = (horizon: number, uniforms: Uniforms) => EventSchedule;
+
+export function createEventScheduleFactory(kinetics: Kinetics): EventScheduleFactory {
+  const { events, slots, timeDependent } = kinetics;
   const fireEvents = createEventFirer(kinetics);
-  const createThinning = timed.length > 0 ? createThinningFactory(kinetics) : undefined;
+  const createThinning = timeDependent.length > 0 ? createThinningFactory(kinetics) : undefined;
   const clocked = events.flatMap((event, index) => {
     if (!usesTime(event.when)) return [];
     const inputs = timelessParts(event.when).map((part) => createEvaluator(part, slots));
     return [{ index, inputs, find: createCrossingFinder(event, slots), found: new Map<string, number>() }];
   });
-  const heldBeforeStart = Uint8Array.from(events, ({ atStart }) => +!atStart);
 
   return (horizon, uniforms) => {
-    const holds = heldBeforeStart.slice();
+    const holds = new Uint8Array(events.length);
     const thinning = createThinning?.(horizon, uniforms);
     // A crossing stays valid from the time of its search until it is reached, while its inputs keep their values.
     const searches = clocked.map(({ inputs }) => ({ from: Infinity, crossing: 0, inputs: inputs.map(() => NaN) }));
@@ -59,11 +60,12 @@ export function createAgendaFactory(kinetics: Kinetics): AgendaFactory {
     }
 
     return {
-      reset() {
-        holds.set(heldBeforeStart);
+      triggers: holds,
+      reset(triggers) {
+        holds.set(triggers);
         thinning?.reset();
       },
-      attend(run) {
+      fireDue(run) {
         const reacted = thinning?.decide(run) ?? false;
         return (holds.length > 0 && fireEvents(run, holds, uniforms)) || reacted;
       },

@@ -11,17 +11,23 @@ export const defaultMaxEvents = 1e10;
 /** A run's course is noted after so many reactions, and judged each time that their number has doubled. */
 const firstSnapshot = 2 ** 20;
 
+/** A count that moved by less than this between two snapshots is taken to stay where it is. */
+const leastTrend = 1000;
+
+/** How many times faster the reactions must come by the end of the budget. */
+const leastSpeedUp = 50;
+
 /** Watches one run for an explosion, and for counts too large to be exact. */
-export interface Budget {
+export interface ExplosionGuard {
   /** Makes ready for a new run. */
   reset(): void;
   /** Throws if the run must stop, and otherwise returns the number of reactions at which to ask again. */
   inspect(run: Run, changed: boolean): number;
 }
 
-export type BudgetFactory = (maxEvents: number, horizon: number) => Budget;
+export type ExplosionGuardFactory = (maxEvents: number, horizon: number) => ExplosionGuard;
 
-export function createBudgetFactory(kinetics: Kinetics): BudgetFactory {
+export function createExplosionGuardFactory(kinetics: Kinetics): ExplosionGuardFactory {
   const { species, reactions } = kinetics.network;
   let largestGain = 1;
   for (const { change } of reactions) for (const { count } of change) largestGain = Math.max(largestGain, count);
@@ -65,8 +71,8 @@ export function createBudgetFactory(kinetics: Kinetics): BudgetFactory {
         if (run.events > maxEvents) throw explosion('The network has passed', run);
         if (run.events >= nextSnapshot()) {
           const now = { values: run.values.slice(), time: run.time, events: run.events };
-          const runaway = snapshot && findRunaway(kinetics, [snapshot, now], maxEvents, horizon);
-          if (runaway) throw explosion(`"${runaway.label}" fires ever faster, and is on course to pass`, run);
+          const exploding = snapshot && findExplosion(kinetics, [snapshot, now], maxEvents, horizon);
+          if (exploding) throw explosion(`"${exploding.label}" fires ever faster, and is on course to pass`, run);
           snapshot = now;
         }
         return (due = Math.min(run.events + headroom(run), nextSnapshot(), maxEvents + 1));
@@ -82,20 +88,14 @@ export interface Snapshot {
   readonly events: number;
 }
 
-/** A count that moved by less than this between two snapshots is taken to stay where it is. */
-const leastTrend = 1000;
-
-/** How many times faster the reactions must come by the end of the budget. */
-const leastSpeedUp = 50;
-
 /**
- * Looks ahead along the line through two snapshots, as far as the budget. The run is a runaway if the rates there keep
+ * Looks ahead along the line through two snapshots, as far as the budget. The run is exploding if the rates there keep
  * it on that line and speed it up, so that it spends the budget long before the horizon. Whatever may end the growth
  * clears it: a species that runs out, a rate that levels off, a drift that turns, a trigger that may flip.
  *
- * Returns the busiest reaction of a runaway.
+ * Returns the busiest reaction of an explosion.
  */
-export function findRunaway(
+export function findExplosion(
   kinetics: Kinetics,
   [before, now]: readonly [Snapshot, Snapshot],
   budget: number,

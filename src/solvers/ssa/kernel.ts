@@ -1,5 +1,6 @@
 import type { Stream } from '../../math/random/stream.js';
 import type { Kinetics } from '../../model/kinetics/kinetics.js';
+import type { Output } from './outputs.js';
 
 /** One trajectory under way. */
 export interface Run {
@@ -18,21 +19,16 @@ export interface Run {
   pauseAfter: number;
 }
 
-/** Takes the values that a run had at the output time with the given index. It must not keep the array. */
-export type Recorder = (output: number, values: Float64Array) => void;
-
 /** What all runs of a batch share. */
-export interface Job {
+export interface Job extends Pick<Output, 'times' | 'record'> {
   readonly start: Float64Array;
-  readonly times: readonly number[];
   readonly stream: Stream;
-  readonly record: Recorder;
 }
 
 /**
- * A Gillespie method, set up for one network. It fires the steady reactions of its `Kinetics`, and knows nothing of
- * events or of rates that use the time: those are dealt with while a run is paused. Waiting times have no memory, so a
- * pause changes no probability.
+ * A Gillespie method, set up for one network. It fires the time-homogeneous reactions of its `Kinetics`, and knows
+ * nothing of events or of rates that use the time: those are dealt with while a run is paused. Waiting times have no
+ * memory, so a pause changes no probability.
  */
 export interface Kernel {
   /** How many runs it can hold at once. */

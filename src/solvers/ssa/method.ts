@@ -31,8 +31,8 @@ export function networkSampler<const Name extends string>(own: Own<Name>): Netwo
 
     sample(problem, { maxEvents, histogram, quantiles = [] }, _plan, { size, stream }) {
       const histograms = histogram === true || quantiles.length > 0;
-      const order = { method: own, runs: size, stream: createStream(stream), maxEvents, histograms };
-      const sampling = beginSampling(problem, order);
+      const request = { method: own, runs: size, stream: createStream(stream), maxEvents, histograms };
+      const sampling = beginSampling(problem, request);
       while (sampling.step());
       return { events: sampling.ended.events, ...sampling.finish() };
     },

@@ -12,20 +12,30 @@ import type { Simulation } from './simulator.js';
 /** Nominal nanoseconds: what the pilot may spend, and what a run, an output and a pause cost besides their events. */
 const work = { pilot: 2e6, run: 300, cell: 5, pause: 200, batch: 1e8, fullLanes: 5e8, defaultRun: 2e10 };
 
+/** The pilot stops after so many runs, which give a standard deviation to about an eighth. */
 const mostRuns = 32;
 
-/** Fewer runs than this say nothing about the spread. */
-const leastForSpread = 8;
+/** Fewer runs than this say nothing about the standard deviation. */
+const leastForSd = 8;
 
 /** No run is scaled up by more than this, so that one which has not left time 0 still gets a finite figure. */
 const largestScale = 1e9;
+
+/** Unasked, a run draws the most, or as many as `work.defaultRun` pays for. */
+const defaultSamples = { most: 1000, least: 10 };
+
+/** Even the cheapest model is cut into batches that threads can share. */
+const largestBatch = 2 ** 14;
+
+/** Fewer samples than this may well miss a rare outcome, and then show no variance at all. */
+const leastForTarget = 100;
 
 interface Pilot {
   readonly eventsPerSample: number;
   /** In nominal nanoseconds. */
   readonly runCost: number;
   /** A low guess at the largest standard deviation: more samples can be drawn later, but none taken back. */
-  readonly spread: number;
+  readonly sd: number;
 }
 
 /** Runs one trajectory at a time until its share of work is spent. */
@@ -46,12 +56,11 @@ function runPilot(problem: NetworkProblem, { maxEvents }: Settings, method: Kern
     const drawn = sampling.finish().moments;
     moments = moments ? mergeMoments(moments, drawn) : drawn;
   }
-  const spread =
-    moments && moments.count >= leastForSpread ? worstStandardError(moments) * Math.sqrt(moments.count / 2) : 0;
+  const sd = moments && moments.count >= leastForSd ? worstStandardError(moments) * Math.sqrt(moments.count / 2) : 0;
   return {
     eventsPerSample: Math.round(events / runs),
     runCost: spent / runs,
-    spread: Number.isFinite(spread) ? spread : 0,
+    sd: Number.isFinite(sd) ? sd : 0,
   };
 }
 
@@ -72,12 +81,6 @@ function forecast(simulation: Simulation, perEvent: number, horizon: number): { 
   return { events: now.events * scale, cost: now.cost * scale };
 }
 
-const defaultSamples = { most: 1000, least: 10 };
-const largestBatch = 2 ** 14;
-
-/** Fewer samples than this may well miss a rare outcome, and then show no spread at all. */
-const leastForTarget = 100;
-
 export function planNetwork(
   problem: NetworkProblem,
   settings: Settings,
@@ -85,7 +88,7 @@ export function planNetwork(
   key: StreamKey,
 ): Omit<NetworkPlan, 'method'> {
   const { samples, targetError } = settings;
-  const { eventsPerSample, runCost, spread } = runPilot(problem, settings, method, key);
+  const { eventsPerSample, runCost, sd } = runPilot(problem, settings, method, key);
   const plan = { batchSize: batchSizeFor(runCost, method), eventsPerSample, sampleCost: runCost };
   if (samples !== undefined) return { ...plan, count: samples };
 
@@ -94,7 +97,7 @@ export function planNetwork(
   if (targetError === undefined) return { ...plan, count };
   // An outcome of size 1 that n samples all miss may still have a chance of about 3/n.
   const floor = Math.max(leastForTarget, Math.min(3 / targetError, affordable));
-  return { ...plan, count: Math.ceil(Math.max(floor, square(spread / targetError))), targetError };
+  return { ...plan, count: Math.ceil(Math.max(floor, square(sd / targetError))), targetError };
 }
 
 const powerOfTwoIn = (most: number): number => pow(2, Math.floor(log2(Math.max(1, most))));

@@ -3,9 +3,8 @@ import { kineticsOf, type Kinetics } from '../../model/kinetics/kinetics.js';
 import type { Network } from '../../model/network.js';
 import type { NetworkProblem } from '../../model/problem.js';
 import type { KernelMethod } from './kernel.js';
-import { createObserver } from './observe.js';
-import { createTallying, type Tallying } from './recorder.js';
-import { createSimulator, type Order, type Simulation, type Simulator } from './simulator.js';
+import { createObserver, createTallyOutput, type TallyOutput } from './outputs.js';
+import { createSimulator, type Simulation, type SimulationRequest, type Simulator } from './simulator.js';
 
 interface Compiled {
   readonly kinetics: Kinetics;
@@ -22,20 +21,20 @@ function compile(network: Network): Compiled {
 
 export const cachedKinetics = (network: Network): Kinetics => compile(network).kinetics;
 
-export interface Sampling extends Pick<Order, 'runs' | 'maxEvents' | 'stride'> {
+export interface Sampling extends Pick<SimulationRequest, 'runs' | 'from' | 'maxEvents' | 'stride'> {
   readonly method: KernelMethod;
   readonly stream: Stream;
   readonly histograms?: boolean;
 }
 
 /** Begins runs that go into a tally. A network is compiled once, so it has one sampling under way at a time. */
-export function beginSampling(problem: NetworkProblem, sampling: Sampling): Simulation & Pick<Tallying, 'finish'> {
+export function beginSampling(problem: NetworkProblem, sampling: Sampling): Simulation & Pick<TallyOutput, 'finish'> {
   const { network, start, times, observables } = problem;
-  const { method, histograms, ...order } = sampling;
+  const { method, histograms, ...request } = sampling;
   const { kinetics, simulators } = compile(network);
   const simulate = simulators.get(method.kernel) ?? createSimulator(kinetics, method);
   simulators.set(method.kernel, simulate);
   const observe = createObserver(observables, kinetics.slots);
-  const tallying = createTallying(times, observables.length, observe, histograms ? order.runs : 0);
-  return { ...simulate({ ...order, start, times, record: tallying.record }), finish: () => tallying.finish() };
+  const tally = createTallyOutput(times, observables.length, observe, histograms ? request.runs : 0);
+  return { ...simulate({ ...request, start, output: tally }), finish: () => tally.finish() };
 }

@@ -1,13 +1,27 @@
 import type { Stream } from '../../math/random/stream.js';
 import { Uniforms } from '../../math/random/uniforms.js';
 import type { Kinetics } from '../../model/kinetics/kinetics.js';
-import { checkConstants } from '../../model/kinetics/propensities.js';
-import { createAgendaFactory } from './event-schedule.js';
-import { createBudgetFactory, defaultMaxEvents } from './explosion.js';
-import type { Job, Run, KernelMethod } from './kernel.js';
+import { checkConstants, type State } from '../../model/kinetics/propensities.js';
+import { createEventScheduleFactory, type EventSchedule } from './event-schedule.js';
+import { createExplosionGuardFactory, defaultMaxEvents } from './explosion.js';
+import type { Job, KernelMethod, Run } from './kernel.js';
+import type { Output } from './outputs.js';
 
-export interface Order extends Job {
+/**
+ * All that the future of a path depends on. It is plain data, so `structuredClone` copies it, and it may go on any
+ * number of times under any method. Waiting times have no memory, so those already drawn need not be kept.
+ */
+export interface PathState extends State {
+  /** Reactions fired so far. */
+  readonly events: number;
+  readonly triggers: EventSchedule['triggers'];
+}
+
+export interface SimulationRequest extends Pick<Job, 'start' | 'stream'> {
+  readonly output: Output;
   readonly runs: number;
+  /** A saved path of the same problem, from which each run goes on by itself. No output time may come before it. */
+  readonly from?: PathState;
   readonly maxEvents?: number;
   /** The most reactions that one run fires in one `step`. */
   readonly stride?: number;
@@ -19,29 +33,35 @@ export interface Order extends Job {
 export interface Simulation {
   /** Goes on until some run pauses or ends, and returns it as it stands; or nothing once all have ended. */
   step(): Readonly<Run> | undefined;
+  /** A copy of the state of the run that `step` has just returned. */
+  save(run: Readonly<Run>): PathState;
   /** The runs that have ended, and the reactions that they fired. */
   readonly ended: { readonly runs: number; readonly events: number };
 }
 
 /** Begins a simulation, and thereby ends this simulator's last one. */
-export type Simulator = (order: Order) => Simulation;
+export type Simulator = (order: SimulationRequest) => Simulation;
 
-/** Joins a method's kernel to what all methods share: events, rates that use the time, and the budget. */
+/** Joins a method's kernel to what all methods share: events, time-dependent rates, and the explosion guard. */
 export function createSimulator(kinetics: Kinetics, method: KernelMethod): Simulator {
   const kernel = method.kernel(kinetics);
-  const createAgenda = createAgendaFactory(kinetics);
-  const createBudget = createBudgetFactory(kinetics);
+  const createSchedule = createEventScheduleFactory(kinetics);
+  const createGuard = createExplosionGuardFactory(kinetics);
+  const heldBeforeStart = Uint8Array.from(kinetics.events, ({ atStart }) => +!atStart);
 
-  return ({ runs, maxEvents = defaultMaxEvents, stride = Infinity, outputStride = Infinity, ...job }) => {
-    const { start, times, record } = job;
+  return ({ start, stream, output, runs, maxEvents = defaultMaxEvents, outputStride = Infinity, ...request }) => {
+    const { times, record, watch } = output;
+    const from = request.from ?? { values: start, time: 0, events: 0, triggers: heldBeforeStart };
+    if (times[0] < from.time) throw new RangeError(`A path saved at t = ${from.time} has no output at ${times[0]}.`);
+    const stride = watch ? 1 : (request.stride ?? Infinity);
     const horizon = times[times.length - 1];
     checkConstants(start, kinetics);
-    const uniforms = new Uniforms(job.stream);
-    kernel.begin({ ...job, stream: jumped(job.stream) });
+    const uniforms = new Uniforms(stream);
+    kernel.begin({ start, times, record, stream: jumped(stream) });
     const lanes = Array.from({ length: Math.min(kernel.lanes, runs) }, (_, lane) => ({
       run: { lane, values: start.slice(), time: 0, events: 0, output: 0, pauseAt: 0, pauseAfter: 0 },
-      agenda: createAgenda(horizon, uniforms),
-      budget: createBudget(maxEvents, horizon),
+      schedule: createSchedule(horizon, uniforms),
+      guard: createGuard(maxEvents, horizon),
     }));
     const idle: Run[] = lanes.map(({ run }) => run).reverse();
     const ended = { runs: 0, events: 0 };
@@ -49,10 +69,12 @@ export function createSimulator(kinetics: Kinetics, method: KernelMethod): Simul
 
     function restart(run: Run): Run {
       started++;
-      run.values.set(start);
-      run.time = run.events = run.output = 0;
-      lanes[run.lane].agenda.reset();
-      lanes[run.lane].budget.reset();
+      run.values.set(from.values);
+      run.time = from.time;
+      run.events = from.events;
+      run.output = 0;
+      lanes[run.lane].schedule.reset(from.triggers);
+      lanes[run.lane].guard.reset();
       return run;
     }
 
@@ -60,24 +82,29 @@ export function createSimulator(kinetics: Kinetics, method: KernelMethod): Simul
       if (ended.runs === runs) return undefined;
       const fresh = started < runs ? idle.pop() : undefined;
       const run = fresh ? restart(fresh) : kernel.advance();
-      const { agenda, budget } = lanes[run.lane];
-      const changed = agenda.attend(run) || fresh !== undefined;
-      const inspection = budget.inspect(run, changed);
+      const { schedule, guard } = lanes[run.lane];
+      const changed = schedule.fireDue(run) || fresh !== undefined;
+      const inspection = guard.inspect(run, changed);
+      watch?.(run);
       if (run.time >= horizon) {
         while (run.output < times.length) record(run.output++, run.values);
         ended.runs++;
-        ended.events += run.events;
+        ended.events += run.events - from.events;
         idle.push(run);
         return run;
       }
       const lastOutput = times[Math.min(run.output + outputStride, times.length - 1)];
-      run.pauseAt = Math.min(agenda.next(run), lastOutput);
+      run.pauseAt = Math.min(schedule.next(run), lastOutput);
       run.pauseAfter = Math.min(inspection, run.events + stride);
       kernel.resume(run, changed);
       return run;
     }
 
-    return { step, ended };
+    function save({ lane, values, time, events }: Readonly<Run>): PathState {
+      return { values: values.slice(), time, events, triggers: lanes[lane].schedule.triggers.slice() };
+    }
+
+    return { step, save, ended };
   };
 }
 

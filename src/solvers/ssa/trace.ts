@@ -1,28 +1,28 @@
 import type { NetworkProblem } from '../../model/problem.js';
-import type { Observer } from './observe.js';
-import type { Order, Simulator } from './simulator.js';
+import type { Observer, Output } from './outputs.js';
+import type { SimulationRequest, Simulator } from './simulator.js';
+
+/** About how many numbers a chunk holds, and how many reactions and pauses may pass before one is due. */
+const most = { numbers: 2 ** 15, events: 2 ** 14, pauses: 2 ** 12 };
 
 /** Consecutive rows of one trajectory. */
-export interface Stretch {
+export interface PathChunk {
   readonly times: Float64Array;
   /** Row by row: the value of observable j at `times[i]` is at `i * observables.length + j`. */
   readonly values: Float64Array;
 }
 
-export interface Tracing extends Pick<Order, 'stream' | 'maxEvents'> {
+export interface Tracing extends Pick<SimulationRequest, 'stream' | 'maxEvents'> {
   readonly everyEvent: boolean;
 }
 
-/** About how many numbers a stretch holds, and how many reactions and pauses may pass before one is due. */
-const most = { numbers: 2 ** 15, events: 2 ** 14, pauses: 2 ** 12 };
-
-/** Runs one trajectory, a bounded amount of work at a time. So a stretch may be empty. */
+/** Runs one trajectory, a bounded amount of work at a time. So a chunk may be empty. */
 export function* trace(
   problem: NetworkProblem,
   simulate: Simulator,
   observe: Observer,
-  { everyEvent, ...order }: Tracing,
-): Generator<Stretch> {
+  { everyEvent, ...request }: Tracing,
+): Generator<PathChunk> {
   const { start, times: grid } = problem;
   let times: number[] = [];
   let values: number[] = [];
@@ -32,29 +32,20 @@ export function* trace(
     for (const value of observe(state, time)) values.push(value);
   }
 
-  function flush(): Stretch {
-    const stretch = { times: Float64Array.from(times), values: Float64Array.from(values) };
+  function flush(): PathChunk {
+    const chunk = { times: Float64Array.from(times), values: Float64Array.from(values) };
     [times, values] = [[], []];
-    return stretch;
+    return chunk;
   }
 
-  const simulation = simulate({
-    ...order,
-    start,
-    runs: 1,
-    times: everyEvent ? grid.slice(-1) : grid,
-    record: everyEvent ? () => undefined : (output, state) => note(grid[output], state),
-    stride: everyEvent ? 1 : most.events,
-    outputStride: Math.ceil(most.numbers / problem.observables.length),
-  });
-  const shown = start.map(() => NaN);
+  const outputStride = Math.ceil(most.numbers / problem.observables.length);
+  const output: Output = everyEvent
+    ? everyChange(problem, note)
+    : { times: grid, record: (index, state) => note(grid[index], state) };
+  const simulation = simulate({ ...request, start, output, runs: 1, stride: most.events, outputStride });
   let [pauses, flushedAt] = [0, 0];
   try {
     for (let run; (run = simulation.step());) {
-      if (everyEvent && (simulation.ended.runs > 0 || run.values.some((value, i) => value !== shown[i]))) {
-        note(run.time, run.values);
-        shown.set(run.values);
-      }
       if (++pauses < most.pauses && values.length < most.numbers && run.events < flushedAt + most.events) continue;
       [pauses, flushedAt] = [0, run.events];
       yield flush();
@@ -65,4 +56,19 @@ export function* trace(
     throw error;
   }
   yield flush();
+}
+
+/** A row at the start, after every change, and at the last time of the grid. */
+function everyChange({ start, times }: NetworkProblem, note: (time: number, values: Float64Array) => void): Output {
+  const horizon = times[times.length - 1];
+  const shown = start.map(() => NaN);
+  return {
+    times: [horizon],
+    record: () => undefined,
+    watch({ time, values }) {
+      if (time < horizon && values.every((value, i) => value === shown[i])) return;
+      note(time, values);
+      shown.set(values);
+    },
+  };
 }

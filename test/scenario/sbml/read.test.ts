@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { readSbml } from '../../../src/scenario/sbml/read.js';
-import { solveNetwork } from '../../../src/solvers/fsp/check.js';
+import { solveNetwork } from '../../../src/solvers/fsp/method.js';
 import { samplerOf } from '../../../src/solvers/methods.js';
 import {
   apply,

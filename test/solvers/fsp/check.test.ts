@@ -1,7 +1,7 @@
 import { describe, expect, test } from '@jest/globals';
 import { loadScenario } from '../../../src/node/api/load.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
-import { checkNetwork, solveNetwork } from '../../../src/solvers/fsp/check.js';
+import { checkNetwork, solveNetwork } from '../../../src/solvers/fsp/method.js';
 
 /** `rates` maps each equation to its propensity. */
 function problemOf(species, rates, time, more = {}) {
@@ -21,7 +21,7 @@ test('a clock whose period is no double keeps ticking, in step with the time gri
   expect([...reference!]).toEqual(Array.from({ length: 21 }, (_, i) => i + 1));
 });
 
-test('a constant has its own value and no spread', () => {
+test('a constant has its own value and no variance', () => {
   const { reference, sd } = solveNetwork(immigration(3, 1, { observables: { c: 7.7 } }), {});
   expect([reference![0], sd![0]]).toEqual([7.7, 0]);
 });
@@ -52,7 +52,7 @@ describe('closed forms', () => {
     expect(lostProbability![0]).toBeLessThan(1e-8);
   });
 
-  test('cells go by time, then by observable, while the window moves far', () => {
+  test('cells go by time, then by observable, while the projection moves far', () => {
     const observables = { X: 'X', none: 'X == 0', clock: 't' };
     const { reference } = solveNetwork(immigration(1, [0, 1, 1000], { observables }), {});
     expect([...reference!]).toEqual([...near([0, 1, 0, 1, survival, 1]), expect.closeTo(1000, 4), ...near([0, 1000])]);

@@ -1,11 +1,21 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import { createEvaluator } from '../../../src/math/expression/evaluator.js';
 import { parseExpression } from '../../../src/math/expression/parse.js';
 import { createStream } from '../../../src/math/random/stream.js';
 import { Uniforms } from '../../../src/math/random/uniforms.js';
+import { networkSamplers } from '../../../src/solvers/methods.js';
 import { everyMethod, expectMean, expectVariance, problemsOf, rated, sampleOf, tallyOf } from './sampling.js';
 
 const fastMethods = everyMethod.filter((method) => method !== 'reference');
+
+test("the manual's table is the table of methods", () => {
+  const [table] = /^\| `--method`.*?\n\n/ms.exec(readFileSync('docs/networks.md', 'utf8'))!;
+  const rows = table.trim().split('\n').slice(2);
+  expect(rows.map((row) => row.split(/ *\| */).slice(1, 4))).toEqual(
+    networkSamplers.map(({ name, summary, source }) => [`\`${name}\``, summary, source]),
+  );
+});
 
 /** Reactions of every order and kind of law, with as many products as reactants so that nothing explodes. */
 function randomNetwork(seed) {

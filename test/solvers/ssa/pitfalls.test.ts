@@ -140,12 +140,12 @@ describe.each(everyMethod)('%s', (method) => {
     ['sqrt(5.5 - X)', 0, /Unreliable.*"-> X" is NaN at t = [\d.]+, X = 6/],
     ['1 / abs(X - 5)', 0, /Unreliable.*"-> X" is Infinity .* X = 5/],
     ['5.5 - X', 0, /InputError: reactions\[1\].*"-> X" is -0.5 .* split it into two/],
-  ])('the unfit rate %s is reported by name', (rate, X, message) => {
+  ])('the invalid rate %s is reported by name', (rate, X, message) => {
     const reactions = rated(['Y ->', '0.01 * Y'], ['-> X', rate]);
     expect(errorOf(() => sample({ species: { X, Y: 1000 }, reactions, time: 1000 }, 20))).toMatch(message);
   });
 
-  test('a rate that is unfit only in states that are never reached is no fault', () => {
+  test('a rate that is invalid only in states that are never reached is no fault', () => {
     const reactions = rated(['-> X', '50 - X'], ['Y ->', '1 / Y']);
     expect(sample({ species: { X: 0, Y: 2 }, reactions, time: 1000 }, 5).means).toEqual([50, 0]);
   });

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { createStream, splitStream } from '../../../src/math/random/stream.js';
-import { createRandomBlocks } from '../../../src/solvers/ssa/simd/blocks.js';
+import { createRandomBlocks } from '../../../src/solvers/ssa/simd/random.js';
 
 /** The top 52 bits of pure-rand's next sum. */
 function fraction(stream) {

@@ -26,7 +26,7 @@ describe.each(everyMethod)('%s', (method) => {
     expectPoisson(births('t * t - 2 * t + 1', 4, 400).cell('X'), 28 / 3);
   });
 
-  test('timed and steady reactions act on each other', () => {
+  test('time-dependent and time-homogeneous reactions act on each other', () => {
     const reactions = [
       { equation: 'A -> B', massAction: 1 },
       { equation: 'B ->', massAction: '1 / (1 + t)' },
@@ -39,7 +39,7 @@ describe.each(everyMethod)('%s', (method) => {
     ['1 - t', /InputError.*"-> X" is -/],
     ['sqrt(1 - t)', /Unreliable.*"-> X" is NaN at t = 1/],
     ['1 / abs(1 - t)', /Unreliable.*"-> X" is Infinity at t = 1/],
-  ])('the rate %s is reported when it turns unfit', (rate, message) => {
+  ])('the rate %s is reported when it turns invalid', (rate, message) => {
     expect(errorOf(() => births(rate, 2, 1))).toMatch(message);
   });
 });

@@ -11,6 +11,12 @@ const firstWidth = 0.1;
 /** About how many dependents can be brought up to date in the time of one rejected candidate. */
 const dependentsPerRejection = 2;
 
+/** What moving a range costs besides its dependents, in the same unit. */
+const costOfMove = 16;
+
+/** A range may reach this far past twice its count, so that small counts get room too. */
+const spareWidth = 4;
+
 /** Upper bounds on the rates of one run, which hold while each count stays in a range. They are the bins' weights. */
 export interface Bounds {
   /** For each place in a species' bundle, the factor of the counts in its rate. */
@@ -87,14 +93,14 @@ export function createBounds(kinetics: Kinetics, bundles: Bundles, singles: Sing
   const counted: Bounds['counted'] = (species, run) => {
     const count = run.values[species];
     if (count > upper[species] || count < lower[species]) {
-      moveRange(species, Math.min(2 * widths[species] + 1, count + 4), run);
+      moveRange(species, Math.min(2 * widths[species] + 1, count + spareWidth), run);
     }
     weigh(species, count);
   };
 
   const rejected: Bounds['rejected'] = (species, run) => {
-    if (++rejections[species] * dependentsPerRejection < 16 + dependentsOf(species)) return;
-    moveRange(species, Math.floor(Math.min(widths[species], run.values[species] + 4) / 2), run);
+    if (++rejections[species] * dependentsPerRejection < costOfMove + dependentsOf(species)) return;
+    moveRange(species, Math.floor(Math.min(widths[species], run.values[species] + spareWidth) / 2), run);
   };
 
   function follow(run: Run): void {

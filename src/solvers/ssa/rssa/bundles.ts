@@ -2,9 +2,10 @@ import { namesIn } from '../../../math/expression/expression.js';
 import { formulaOf, type Kinetics } from '../../../model/kinetics/kinetics.js';
 
 /**
- * The steady reactions, in bundles. Bundle s holds the mass-action reactions that species s owns: their rates are its
- * count, times a constant, times the count of at most one partner. So when the owner's count changes, one weight
- * changes, however many reactions use it. Every other reaction is a bundle of its own, after those of the species.
+ * The time-homogeneous reactions, in bundles. Bundle s holds the mass-action reactions that species s owns: their rates
+ * are its count, times a constant, times the count of at most one partner. So when the owner's count changes, one
+ * weight changes, however many reactions use it. Every other reaction is a bundle of its own, after those of the
+ * species.
  */
 export interface Bundles {
   /** For each bundle, its reactions. A reaction's place is its index in `members.items`. */
@@ -20,15 +21,15 @@ export interface Bundles {
   readonly amounts: Float64Array;
 }
 
-export function bundlesOf({ network, slots, steady, constants }: Kinetics): Bundles {
+export function bundlesOf({ network, slots, homogeneous, constants }: Kinetics): Bundles {
   const species = network.species.length;
   const uses = new Int32Array(species);
-  for (const { reactants } of steady) for (const term of reactants) uses[term.species]++;
+  for (const { reactants } of homogeneous) for (const term of reactants) uses[term.species]++;
 
-  const bundleOf = new Int32Array(steady.length);
-  const partnerOf = new Int32Array(steady.length).fill(-1);
+  const bundleOf = new Int32Array(homogeneous.length);
+  const partnerOf = new Int32Array(homogeneous.length).fill(-1);
   const read: number[][] = [];
-  steady.forEach((reaction, i) => {
+  homogeneous.forEach((reaction, i) => {
     const { reactants } = reaction;
     const order = reactants.reduce((sum, { count }) => sum + count, 0);
     if (constants[i] && (order === 1 || order === 2)) {
@@ -55,12 +56,14 @@ export function bundlesOf({ network, slots, steady, constants }: Kinetics): Bund
     read.forEach((list, i) => list.forEach((input) => add(input, species + i)));
   });
 
-  const changes = buildLists(steady.length, (add) =>
-    members.items.forEach((reaction, place) => steady[reaction].change.forEach((term) => add(place, term.species))),
+  const changes = buildLists(homogeneous.length, (add) =>
+    members.items.forEach((reaction, place) =>
+      homogeneous[reaction].change.forEach((term) => add(place, term.species)),
+    ),
   );
   const amounts = new Float64Array(changes.items.length);
   let filled = 0;
-  for (const reaction of members.items) for (const { count } of steady[reaction].change) amounts[filled++] = count;
+  for (const reaction of members.items) for (const { count } of homogeneous[reaction].change) amounts[filled++] = count;
   return { members, partners, dependents, inputs, changes, amounts };
 }
 

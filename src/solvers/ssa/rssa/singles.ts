@@ -18,9 +18,9 @@ export interface Singles {
 }
 
 export function createSingles(kinetics: Kinetics, { members, inputs }: Bundles): Singles {
-  const { network, slots, steady } = kinetics;
+  const { network, slots, homogeneous } = kinetics;
   const { species } = network;
-  const reactions = Array.from(members.items.subarray(members.starts[species.length]), (index) => steady[index]);
+  const reactions = Array.from(members.items.subarray(members.starts[species.length]), (index) => homogeneous[index]);
   const isSpecies = (name: string): boolean => (slots.get(name) ?? Infinity) < species.length;
   const rates = reactions.map((reaction) => createRate(reaction, kinetics));
   const enclosures = reactions.map((reaction) => createEnclosure(propensityOf(reaction, species), slots, isSpecies));
@@ -29,7 +29,7 @@ export function createSingles(kinetics: Kinetics, { members, inputs }: Bundles):
   const rate: Singles['rate'] = (single, { values, time }) => rates[single](values, time);
 
   /**
-   * If the rate may be unfit somewhere in the ranges, its inputs are pinned to their counts and the rate is its own
+   * If the rate may be invalid somewhere in the ranges, its inputs are pinned to their counts and the rate is its own
    * bound. So it is checked in every state that the run reaches, and in no other.
    */
   function findBound(single: number, run: Run, ranges: Region): number {

@@ -79,18 +79,18 @@ export function layOut(variables: number, rows: number): Layout {
 export const laneAddress = ({ pairs, pairSize }: Layout, lane: number): number =>
   pairs + (lane >> 1) * pairSize + (lane & 1) * 8;
 
-/** The steady reactions that make one and the same change. The kernel need not tell them apart. */
+/** The time-homogeneous reactions that make one and the same change. The kernel need not tell them apart. */
 export interface Row {
   readonly change: readonly Term[];
   readonly watched: boolean;
-  /** Indices among the steady reactions. */
+  /** Indices among the time-homogeneous reactions. */
   readonly reactions: number[];
 }
 
 /** Watched rows come last, so that one comparison tells whether the chosen row is watched. */
-export function rowsOf({ steady, watched }: Kinetics): Row[] {
+export function rowsOf({ homogeneous, watched }: Kinetics): Row[] {
   const rows = new Map<string, Row>();
-  steady.forEach(({ change }, i) => {
+  homogeneous.forEach(({ change }, i) => {
     const key = JSON.stringify(change);
     const row = rows.get(key) ?? { change, watched: watched[i] === 1, reactions: [] };
     rows.set(key, row);

@@ -2,13 +2,12 @@ import { InputError } from '../../../errors.js';
 import { limits } from '../../../limits.js';
 import type { Expression } from '../../../math/expression/expression.js';
 import type { Operator } from '../../../math/expression/operators.js';
+import { advanceBy, block, get, int, locals, read, set, when, write } from '../../../math/wasm/text.js';
 import type { Kinetics } from '../../../model/kinetics/kinetics.js';
 import { calledFunction, memoBytes } from './calls.js';
-import { blockBytes, layOut, pairBytes, register, rowsOf, type Layout, type Row } from './layout.js';
+import { blockBytes, field, layOut, pairBytes, register, rowsOf, type Layout, type Row } from './layout.js';
 import { refillFunction } from './random.js';
-import { settleFunction } from './record-outputs.js';
 import { writeStep, type Step } from './step.js';
-import { advanceBy, block, get, int, locals, read, set, when, write } from '../../../math/wasm/text.js';
 
 /** A network's kernel as WebAssembly text, and what its caller must put into its memory. */
 export interface Program {
@@ -32,7 +31,7 @@ function checkSize(size: number, limit: number): void {
 }
 
 export function writeProgram(kinetics: Kinetics): Program {
-  checkSize(kinetics.steady.length + kinetics.network.species.length, limits.simdSize);
+  checkSize(kinetics.homogeneous.length + kinetics.network.species.length, limits.simdSize);
   const rows = rowsOf(kinetics);
   const layout = layOut(kinetics.network.species.length + kinetics.settable.length, rows.length);
   const step = writeStep(kinetics, rows, layout);
@@ -47,7 +46,7 @@ export function writeProgram(kinetics: Kinetics): Program {
     `(memory (export "memory") ${Math.ceil(times / 2 ** 16)})`,
     ...calls.map(({ definition }) => definition),
     refillFunction(),
-    settleFunction(layout, rows, times),
+    recordOutputsFunction(layout, rows, times),
     advanceFunction(layout, step),
   );
   return { text, layout, rows, constants, called, memos, times };
@@ -88,10 +87,62 @@ function advanceFunction(layout: Layout, step: Step): string {
         `(i32.and (i32.xor ${get('usual')} ${int(-1)}) (i32.sub (i32.shl ${int(1)} ${get('lanes')}) ${int(1)}))`,
       ),
       `(br_if $round (i32.and (i32.eqz ${get('unusual')}) (i32.ne ${get('rounds')} ${int(0)})))`,
-      when(get('unusual'), `(call $settle ${get('unusual')})`),
+      when(get('unusual'), `(call $recordOutputs ${get('unusual')})`),
       `(br_if $round (i32.and (i32.eqz ${read(register.halted)}) (i32.ne ${get('rounds')} ${int(0)})))`,
     ),
     write(register.cursor, get('cursor')),
     get('rounds'),
+  );
+}
+
+/**
+ * For each lane in a mask: logs the outputs that come before its chosen reaction, and halts it if it has reached its
+ * pause, has an invalid rate, has chosen a watched row or finds the log full.
+ */
+function recordOutputsFunction(layout: Layout, rows: readonly Row[], times: number): string {
+  const own = (type: string, offset: number): string => `(${type}.load offset=${offset} ${get('at')})`;
+  const keep = (type: string, offset: number, value: string): string =>
+    `(${type}.store offset=${offset} ${get('at')} ${value})`;
+  const unwatched = rows.filter(({ watched }) => !watched).length;
+  const copies = Array.from(
+    { length: layout.variables },
+    (_, i) => `(f64.store offset=${8 * (i + 1)} ${get('entry')} ${own('f64', field.variables + i * pairBytes)})`,
+  );
+  return block(
+    'func $recordOutputs (param $mask i32)',
+    `${locals('i32', ['lane', 'at', 'output', 'entry'])} ${locals('f64', ['time', 'next'])}`,
+    set('entry', read(register.logEnd)),
+    block(
+      'loop $lanes',
+      set('lane', `(i32.ctz ${get('mask')})`),
+      set('at', `(i32.mul (i32.shr_u ${get('lane')} ${int(1)}) ${int(layout.pairSize)})`),
+      advanceBy('at', `(i32.add ${int(layout.pairs)} (i32.shl (i32.and ${get('lane')} ${int(1)}) ${int(3)}))`),
+      set('output', own('i32', field.output)),
+      set('time', own('f64', field.time)),
+      block(
+        'block $recorded',
+        block(
+          'block $halt',
+          `(br_if $halt (i32.eqz (f64.lt ${get('time')} ${own('f64', field.pauseAt)})))`,
+          `(br_if $halt (i32.le_s ${own('i32', field.chosen)} ${int(-unwatched)}))`,
+          block(
+            'loop $outputs',
+            set('next', `(f64.load offset=${times} (i32.shl ${get('output')} ${int(3)}))`),
+            `(br_if $recorded (f64.ge ${get('next')} ${get('time')}))`,
+            `(br_if $halt (i32.eq ${get('entry')} ${int(layout.logLimit)}))`,
+            `(i32.store ${get('entry')} ${get('output')})`,
+            ...copies,
+            advanceBy('entry', int(layout.entrySize)),
+            advanceBy('output', int(1)),
+            '(br $outputs)',
+          ),
+        ),
+        write(register.halted, `(i32.or ${read(register.halted)} (i32.shl ${int(1)} ${get('lane')}))`),
+      ),
+      keep('i32', field.output, get('output')),
+      keep('f64', field.stop, `(f64.min ${get('next')} ${own('f64', field.pauseAt)})`),
+      `(br_if $lanes (local.tee $mask (i32.and ${get('mask')} (i32.sub ${get('mask')} ${int(1)}))))`,
+    ),
+    write(register.logEnd, get('entry')),
   );
 }

@@ -1,9 +1,24 @@
 import type { Stream } from '../../../math/random/stream.js';
+import {
+  advanceBy,
+  assemble,
+  bits,
+  block,
+  get,
+  int,
+  load,
+  locals,
+  real,
+  set,
+  store,
+  word,
+} from '../../../math/wasm/text.js';
 import { advance, output, seedGenerators } from '../../../math/wasm/xoroshiro.js';
 import { address, blockBytes, pairBytes, register } from './layout.js';
-import { advanceBy, bits, block, get, int, load, locals, real, set, store, word } from '../../../math/wasm/text.js';
 
-/** 2 atanh(s) / s as a polynomial in s², interpolated at Chebyshev points for |s| ≤ 0.1716. Its error is below 1e-15. */
+/**
+ * 2 atanh(s) / s as a polynomial in s², interpolated at Chebyshev points for |s| ≤ 0.1716. Its error is below 1e-15.
+ */
 const series = [
   2.0000000000000004, 0.6666666666655292, 0.40000000061741614, 0.2857141602110767, 0.22223434547517906,
   0.18121934431215214, 0.16837659970680488,
@@ -100,4 +115,31 @@ export function refillFunction(): string {
     ...state.map((name, i) => store(address.generators + i * pairBytes, int(0), get(name))),
     ...overBlock('series', coefficients, ...finishLogarithm()),
   );
+}
+
+/** The kernel's random numbers for callers in JavaScript, which cannot make them nearly as fast. */
+export interface RandomBlocks {
+  /** Multiples of 2^-52 from 0 (included) to 1 (excluded). */
+  readonly uniforms: Float64Array;
+  /** As many exponential variates of mean 1, all finite and above 0. */
+  readonly waits: Float64Array;
+  seed(stream: Stream): void;
+  /** Overwrites both blocks with the next numbers. */
+  refill(): void;
+}
+
+interface Exports {
+  readonly memory: WebAssembly.Memory;
+  readonly refill: () => void;
+}
+
+export function createRandomBlocks(): RandomBlocks {
+  const text = block('module', '(memory (export "memory") 1)', refillFunction());
+  const { memory, refill } = assemble(text) as Exports;
+  return {
+    uniforms: new Float64Array(memory.buffer, address.uniforms, blockBytes / 8),
+    waits: new Float64Array(memory.buffer, address.waits, blockBytes / 8),
+    seed: (stream) => seed(memory.buffer, stream),
+    refill,
+  };
 }

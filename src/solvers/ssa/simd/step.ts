@@ -1,9 +1,12 @@
 import { call, constant, named, product, sum, type Expression } from '../../../math/expression/expression.js';
+import { createFormulaWriter, type FormulaWriter } from '../../../math/wasm/formulas.js';
+import { bits, get, int, load, real, set, store, word, zeros } from '../../../math/wasm/text.js';
 import type { Kinetics } from '../../../model/kinetics/kinetics.js';
 import { propensityOf, type Term } from '../../../model/network.js';
-import { createFormulaWriter, type FormulaWriter } from '../../../math/wasm/formulas.js';
 import { address, field, pairBytes, type Layout, type Row } from './layout.js';
-import { bits, get, int, load, real, set, store, word, zeros } from '../../../math/wasm/text.js';
+
+/** Rates are summed in short chains, which the processor can work on at once, and then the chains are summed. */
+const rowsPerChain = 4;
 
 /** One step of the direct method for the pair of runs at `$pair`, with the random numbers at `$cursor`. */
 export interface Step extends Pick<FormulaWriter, 'lines' | 'locals' | 'called'> {
@@ -14,9 +17,6 @@ export interface Step extends Pick<FormulaWriter, 'lines' | 'locals' | 'called'>
 }
 
 const pair = get('pair');
-
-/** Rates are summed in short chains, which the processor can work on at once, and then the chains are summed. */
-const rowsPerChain = 4;
 
 /**
  * The step has no branch. It begins by applying the reaction that the last step chose, so the counts are loaded once,
@@ -60,7 +60,7 @@ export function writeStep(kinetics: Kinetics, rows: readonly Row[], layout: Layo
 
   const unchecked: string[] = [];
   function rate(index: number): string {
-    const reaction = kinetics.steady[index];
+    const reaction = kinetics.homogeneous[index];
     const rateConstant = kinetics.constants[index];
     if (rateConstant) return writer.write(massAction(rateConstant, reaction.reactants, species));
     const value = reaction.reactants.reduce(
@@ -114,7 +114,7 @@ function choose(
   const passed = cumulative.slice(0, -1).map((sum) => real('le', sum, draw));
   lines.push(store(field.chosen, pair, fold(passed, (a, b) => keep(word('add', a, b))) ?? zeros));
 
-  // Adding total - total turns -0 into 0 and infinity into NaN. Any unfit rate makes the time NaN.
+  // Adding total - total turns -0 into 0 and infinity into NaN. Any invalid rate makes the time NaN.
   let divisor = real('add', total, real('sub', total, total));
   const least = fold(unchecked, (a, b) => keep(real('pmin', a, b)));
   if (least) divisor = bits('or', divisor, real('lt', least, zeros));

@@ -1,6 +1,6 @@
 import { expect, test } from '@jest/globals';
 import { kineticsOf } from '../../../src/model/kinetics/kinetics.js';
-import { findRunaway } from '../../../src/solvers/ssa/explosion.js';
+import { findExplosion } from '../../../src/solvers/ssa/explosion.js';
 import { problemsOf, rated } from './sampling.js';
 
 /** Judges a run in which X has gone from 1 to 2 million in a million reactions by t = 14, and S has lost `used`. */
@@ -8,12 +8,12 @@ function verdict(reactions, { horizon = 1000, events = [], used = 0 } = {}) {
   const [{ network }] = problemsOf({ species: { X: 0, S: 0 }, reactions: rated(...reactions), events, time: horizon });
   const before = { values: Float64Array.of(1e6, 1e8), time: 13.3, events: 1e6 };
   const now = { values: Float64Array.of(2e6, 1e8 - used), time: 14, events: 2e6 };
-  return findRunaway(kineticsOf(network), [before, now], 1e10, horizon)?.label;
+  return findExplosion(kineticsOf(network), [before, now], 1e10, horizon)?.label;
 }
 
 const growth = ['X -> 2 X', 'X'];
 
-test('growth that will spend the budget is a runaway', () => {
+test('growth that will spend the budget is an explosion', () => {
   expect(
     verdict([
       ['S ->', 1],

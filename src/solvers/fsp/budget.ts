@@ -2,32 +2,32 @@
 export class OutOfReach extends Error {}
 
 /** Work is reckoned in nominal nanoseconds, from counts alone, since a verdict may not depend on a clock. */
-export const cost = { compile: 2000, rate: 40, slot: 8, flowStep: 8, stateStep: 16, step: 300, window: 20_000 };
+export const cost = { compile: 2000, rate: 40, slot: 8, flowStep: 8, stateStep: 16, step: 300, projection: 20_000 };
 
 export interface Allowance {
   readonly work: number;
   /** The work to be done before a forecast from the present step is believed. */
-  readonly patience: number;
+  readonly warmUp: number;
   /** Bounds on the number of steps over the whole horizon, where something is known of it. */
   readonly steps?: readonly [least: number, most: number];
   /** The sentence to give up with. */
-  readonly excuse: (situation: string) => string;
+  readonly refusal: (situation: string) => string;
 }
 
-export interface Effort {
+export interface WorkBudget {
   spend(work: number): void;
   /** Gives up early if the steps that are left would be too much, at their present cost. */
   forecast(progress: { time: number; horizon: number; step: number; states: number; stepCost: number }): void;
 }
 
-export function createEffort({ work, patience, steps = [0, Infinity], excuse }: Allowance): Effort {
+export function createWorkBudget({ work, warmUp, steps = [0, Infinity], refusal }: Allowance): WorkBudget {
   let spent = 0;
   let reached = { time: 0, states: 1, step: Infinity };
 
   function giveUp(): never {
     const [time, step] = [reached.time, reached.step].map((value) => Number(value.toPrecision(3)));
     const pace = step < Infinity ? `, in steps of ${step}` : '';
-    throw new OutOfReach(excuse(`at t = ${time} it has ${reached.states.toLocaleString('en-US')} states${pace}`));
+    throw new OutOfReach(refusal(`at t = ${time} it has ${reached.states.toLocaleString('en-US')} states${pace}`));
   }
 
   return {
@@ -38,7 +38,7 @@ export function createEffort({ work, patience, steps = [0, Infinity], excuse }: 
       const { time, horizon, step, stepCost } = progress;
       reached = progress;
       const least = steps[0] * (1 - time / horizon);
-      const left = spent > patience ? Math.min(steps[1], Math.max(least, (horizon - time) / step)) : least;
+      const left = spent > warmUp ? Math.min(steps[1], Math.max(least, (horizon - time) / step)) : least;
       if (spent + left * stepCost > work) giveUp();
     },
   };
