@@ -1,5 +1,6 @@
 import type { Result } from '../../model/result.js';
 import type { Scenario } from '../../scenario/scenario.js';
+import { samplesIn } from '../../schedule/reduction-tree.js';
 import { resultOf, endingOf, keeping } from '../../schedule/result.js';
 import { sample } from '../../schedule/sample.js';
 import type { Executor } from '../../schedule/task.js';
@@ -19,12 +20,13 @@ export async function mergeParts(files: readonly string[], options: MergeOptions
     expectProblems(file, work, model.problems.length);
     const output = save === undefined ? undefined : claimOutput(save, origin);
     for (const notice of notices) onLog?.(notice);
+    const isWhole = work.every(({ draws }) => draws.every(({ ledger, goal }) => samplesIn(ledger) === goal));
+    const lack = isWhole ? 'miss the target error' : 'lack some samples';
     let drawing = false;
     const executor: Executor = {
       ...pool,
       perform(job, task, signal) {
         if (task.kind === 'sample' && !drawing) {
-          const lack = task.plan.targetError === undefined ? 'lack some samples' : 'miss the target error';
           onLog?.(`The parts ${lack}. Drawing the rest here.`);
           drawing = true;
         }
