@@ -62,8 +62,8 @@ export interface DirectPlan extends Workload {
   readonly refinement?: number;
   /** The share of the paths that are also taken in steps twice as long. The default is all. */
   readonly twinShare?: number;
-  /** For each observable, a size that is as good as 0. */
-  readonly negligible?: readonly number[];
+  /** How large each observable gets along a path. */
+  readonly magnitudes?: readonly number[];
 }
 
 export interface Batch {

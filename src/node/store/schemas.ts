@@ -99,7 +99,7 @@ const estimatorPlans: { readonly [Name in Estimator]: z.ZodType<Extract<Plan, { 
     step: positive,
     refinement: positive.optional(),
     twinShare: positive.optional(),
-    negligible: z.array(z.number().min(0)).optional(),
+    magnitudes: z.array(z.number().min(0)).optional(),
   }),
 };
 

@@ -22,15 +22,26 @@ const convergence = {
 const rounding = 1e-12;
 /** An observable whose mean is 0, as by symmetry, is measured against this share of its standard deviation. */
 const spreadShare = 1 / 5;
+/** An answer below this share of the values that its observable takes on the way is as good as 0. */
+export const negligible = 1e-6;
 /** A bias above this share of an observable's size swamps it. */
 const swamping = 1 / 4;
 
 /**
- * A mean rests on rare paths if the farthest one lies so many standard deviations out, and alone makes such shares of the
- * variance and of the summed gaps. An event that is seen under 25 times passes all three. So does a lognormal variate of
- * σ = 3.8 in up to 1e7 paths, whose mean is then too low, and one of σ = 1.9 passes in 1 run of 100 with 4e6 paths.
+ * A mean rests on rare paths if the farthest path alone makes these shares of the variance and of the summed gaps, and the
+ * standard deviation is so many mean gaps. That holds for an event seen under 25 times, and for a lognormal variate of
+ * σ = 3.8, whose mean comes out too low. It seldom holds at σ = 1.9, where the error bar is sound. The second rule is for
+ * samples too small to meet the first.
  */
-const outlier = { deviations: 10, ofVariance: 1 / 25, ofGaps: 1 / 400 };
+const outliers = [
+  { ofVariance: 1 / 25, ofGaps: 1 / 400, deviation: 4, count: 0 },
+  { ofVariance: 1 / 4, ofGaps: 1 / 20, deviation: 1.5, count: 30 },
+];
+
+export interface Convergence {
+  readonly order: number;
+  readonly factor: number;
+}
 
 export interface Assessment {
   /** One entry a cell. */
@@ -41,11 +52,11 @@ export interface Assessment {
   readonly fault?: string;
 }
 
-export const observableOf = ({ observables, at }: LangevinProblem, cell: number): number =>
+const observableOf = ({ observables, at }: LangevinProblem, cell: number): number =>
   Math.floor(cell / at.values.length) % observables.length;
 
 /** How each observable's bias falls with the step, and is estimated. */
-export const convergenceOf = (problem: LangevinProblem, scheme: Scheme): { order: number; factor: number }[] =>
+export const convergenceOf = (problem: LangevinProblem, scheme: Scheme): Convergence[] =>
   smoothness(problem).map((smooth) => convergence[scheme === 'euler' ? scheme : smooth ? 'smooth' : 'rough']);
 
 /** The largest of some number over the cells of each observable. A cell where it is not finite is left out. */
@@ -72,12 +83,13 @@ export function assessPaths(problem: LangevinProblem, plan: DirectPlan, tally: T
     // The change is sampled too, so its error is added.
     const bound = Math.abs(change) + (standardError(stepChange, cell) || 0);
     if (plan.scheme === 'euler') return bound;
-    return rules[observableOf(problem, cell)].factor * bound + rounding * Math.abs(moments.mean[cell]);
+    const i = observableOf(problem, cell);
+    return rules[i].factor * bound + rounding * Math.abs(moments.mean[cell]);
   });
   const isRandom = randomness(problem);
   const unsure = Array.from(bias, (_, cell) => doubtOf(tally, cell, isRandom));
 
-  const sizes = sizesOf(problem, moments).map((size, i) => Math.max(size, plan.negligible?.[i] ?? 0));
+  const sizes = sizesOf(problem, moments).map((size, i) => Math.max(size, negligible * (plan.magnitudes?.[i] ?? 0)));
   const swamped = bias.findIndex((error, cell) => {
     const allowed = swamping * sizes[observableOf(problem, cell)] + 5 * standardError(moments, cell);
     const sampled = Number.isFinite(moments.mean[cell] + allowed);
@@ -101,18 +113,21 @@ function doubtOf({ moments, extremes }: Tally, cell: number, isRandom: (cell: nu
   }
   if (!extremes) return undefined;
   const farthest = Math.max(extremes.greatest[cell] - mean[cell], mean[cell] - extremes.least[cell]);
-  const deviations = farthest / standardDeviation(moments, cell);
-  const ofVariance = (farthest * farthest) / squares[cell];
-  const isRare =
-    (deviations > outlier.deviations || (ofVariance > 1 / 4 && count >= 50)) &&
-    ofVariance > outlier.ofVariance &&
-    farthest > outlier.ofGaps * extremes.gaps[cell];
+  if (farthest <= rounding * Math.abs(mean[cell])) return undefined;
+  const [ofVariance, gaps] = [(farthest * farthest) / squares[cell], extremes.gaps[cell]];
+  const isRare = outliers.some(
+    (rule) =>
+      count >= rule.count &&
+      ofVariance > rule.ofVariance &&
+      farthest > rule.ofGaps * gaps &&
+      standardDeviation(moments, cell) > (rule.deviation * gaps) / count,
+  );
   if (!isRare) return undefined;
   return `the mean rests on rare paths: one of ${count} makes ${Math.round(100 * ofVariance)}% of the variance`;
 }
 
 /** Whether noise can reach a cell: it cannot at time 0, nor through variables that have none or that start at rest. */
-function randomness(problem: LangevinProblem): (cell: number) => boolean {
+export function randomness(problem: LangevinProblem): (cell: number) => boolean {
   const { variables, observables, at, times } = problem;
   const slots = slotsOf(at.names);
   const known = new Map<number, Set<string>>();

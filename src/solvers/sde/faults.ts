@@ -25,6 +25,39 @@ function describe({ variables }: LangevinProblem, state: Float64Array, time: num
   return `t = ${brief(time < 1e-12 ? 0 : time)}, ${shown.join(', ')}${values.length > 5 ? ', …' : ''}`;
 }
 
+interface Titled {
+  readonly variable: number;
+  readonly title: string;
+  /** As the user wrote it, and as it is evaluated. */
+  readonly shown: Expression;
+  readonly expression: Expression;
+}
+
+function formulasOf({ variables }: LangevinProblem): {
+  formulas: Titled[];
+  evaluate: (expression: Expression, state: Float64Array, time: number) => number;
+} {
+  const slots = slotsOf(variables.map(({ name }) => name));
+  const formulas = variables.flatMap(({ name, drift, noise }, variable) => [
+    { variable, title: `The drift of ${name}`, shown: drift.expression, expression: drift.expression },
+    ...noise.map(({ factor: { expression } }) => ({
+      variable,
+      title: `The noise of ${name}`,
+      shown: expression,
+      expression: guardRoots(expression),
+    })),
+  ]);
+  return { formulas, evaluate: (expression, state, time) => createEvaluator(expression, slots)(state, time) };
+}
+
+/** Why a formula fails in some state, and what to try. */
+function advise(state: Float64Array, fixed = false): string {
+  const shorter = fixed ? ' or a smaller --step' : '';
+  return state.some((x) => !(Math.abs(x) < runaway))
+    ? `The paths explode${fixed ? ', or the step is unstable' : ', so there is no mean from then on'}. Try a shorter time${shorter}.`
+    : `Paths leave the range of this formula. Guard it, as with max, or try a reflecting wall${shorter}.`;
+}
+
 /** A step of one path that ended on a value that is not finite. */
 export interface Breakdown {
   readonly before: Float64Array;
@@ -39,18 +72,7 @@ export interface Breakdown {
 /** Looks for the formula that failed: at the start of the step, and else along the way that it took. */
 export function brokenStep(problem: LangevinProblem, equation: Equation, step: Breakdown): UnreliableError {
   const { before, after, time, h, fixed } = step;
-  const slots = slotsOf(equation.names);
-  const evaluate = (expression: Expression, state: Float64Array, at: number): number =>
-    createEvaluator(expression, slots)(state, at);
-  const formulas = problem.variables.flatMap(({ name, drift, noise }, variable) => [
-    { variable, title: `The drift of ${name}`, shown: drift.expression, expression: drift.expression },
-    ...noise.map(({ factor: { expression } }) => ({
-      variable,
-      title: `The noise of ${name}`,
-      shown: expression,
-      expression: guardRoots(expression),
-    })),
-  ]);
+  const { formulas, evaluate } = formulasOf(problem);
 
   const ahead = before.map((x, i) => x + h * evaluate(equation.variables[i].drift, before, time));
   equation.processes.forEach(({ radicand, moves }, k) => {
@@ -68,11 +90,7 @@ export function brokenStep(problem: LangevinProblem, equation: Equation, step: B
   const { title, shown, state, at } = found ?? probes.find((probe) => probe.variable === variable) ?? probes[0];
 
   const where = `${found ? 'at' : 'in a step from'} ${describe(problem, state, at, shown)}`;
-  const shorter = fixed ? ' or a smaller --step' : '';
-  const advice = state.some((x) => !(Math.abs(x) < runaway))
-    ? `The paths explode, so there is no mean from then on. Try a shorter time${shorter}.`
-    : `Paths leave the range of this formula. Guard it, as with max(x, 0), or try a reflecting wall${shorter}.`;
-  return new UnreliableError(`${title}, ${quote(shown)}, stops being finite ${where}. ${advice}`);
+  return new UnreliableError(`${title}, ${quote(shown)}, stops being finite ${where}. ${advise(state, fixed)}`);
 }
 
 export function brokenObservable(
@@ -88,8 +106,41 @@ export function brokenObservable(
   );
 }
 
-export const stalled = (problem: LangevinProblem, state: Float64Array, time: number, h: number): UnreliableError =>
-  new UnreliableError(
-    `Direct simulation needs too many steps: they are down to ${brief(h)} at ${describe(problem, state, time)}. ` +
+/** The largest formula in any of some states, which is to blame where steps shrink without end. */
+function worstOf(
+  problem: LangevinProblem,
+  states: readonly Float64Array[],
+  time: number,
+): Titled & { state: Float64Array } {
+  const { formulas, evaluate } = formulasOf(problem);
+  return states
+    .flatMap((state) =>
+      formulas.map((each) => ({ ...each, state, size: Math.abs(evaluate(each.expression, state, time)) })),
+    )
+    .reduce((worst, each) => (each.size > worst.size ? each : worst));
+}
+
+/** The steps have shrunk to nothing, and the rate of change has overflowed. */
+export function singular(problem: LangevinProblem, states: readonly Float64Array[], time: number): UnreliableError {
+  const { title, shown, state } = worstOf(problem, states, time);
+  const where = describe(problem, state, time, shown);
+  return new UnreliableError(`${title}, ${quote(shown)}, stops being finite at ${where}. ${advise(state)}`);
+}
+
+/** A fault that finer steps would not mend. */
+class Stall extends UnreliableError {}
+
+export const isStall = (error: UnreliableError): boolean => error instanceof Stall;
+
+export function stalled(
+  problem: LangevinProblem,
+  states: readonly Float64Array[],
+  time: number,
+  h: number,
+): UnreliableError {
+  const { shown, state } = worstOf(problem, states, time);
+  return new Stall(
+    `Direct simulation needs too many steps: they are down to ${brief(h)} at ${describe(problem, state, time, shown)}. ` +
       'The equation is too stiff there, or singular. Try a shorter time, or eliminate its fastest variable.',
   );
+}

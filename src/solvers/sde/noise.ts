@@ -98,10 +98,18 @@ function boundedKick(
   const known = moves.flatMap(({ variable, edges }, m) =>
     edges.map((edge) => value(formula`${c[m]} / (${state[variable]} - ${edge})`)),
   );
-  const complete = moves.length === 1 && known.length > 0;
-  const nearness = (complete ? known : [...known, value(formula`${slope} / ${u}`)]).reduce((a, b) =>
-    value(formula`if(abs(${b}) > abs(${a}), ${b}, ${a})`),
-  );
+  const nearer = (a: Expression, b: Expression, margin: number): Expression =>
+    value(formula`if(abs(${b}) > ${margin} * abs(${a}), ${b}, ${a})`);
+  const linear = value(formula`${slope} / ${u}`);
+  // Toward a known edge, u may fall as a power below 2, and so look up to twice as near.
+  const nearness =
+    known.length > 0
+      ? nearer(
+          known.reduce((a, b) => nearer(a, b, 1)),
+          linear,
+          2,
+        )
+      : linear;
   const lean = value(formula`${variance} * ${nearness}`);
   const ratio = value(formula`${lean} * ${nearness}`);
 

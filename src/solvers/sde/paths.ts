@@ -1,6 +1,6 @@
 import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
-import { brokenStep, stalled } from './faults.js';
+import { brokenStep, singular, stalled } from './faults.js';
 import type { Kernel } from './kernel.js';
 import { pairBytes } from './program.js';
 
@@ -47,6 +47,8 @@ export class Paths {
   /** The span of the mesh that the paths are in, and the strides that they have taken. */
   private span = 0;
   private strides = 0;
+  /** Whether the last stride was too short to move the clock. */
+  private frozen = false;
   private readonly horizon: number;
   private readonly damping: number;
   private readonly mostStrides: number;
@@ -107,10 +109,13 @@ export class Paths {
     const stop = Math.min(goal, closes);
     // 0.1 / 1e-5 is a hair over 10,000.
     const left = Math.ceil((stop - time) / this.longestStride(from, opens, Math.min(goal, closes - opens)) - 1e-6);
-    const length = (stop - time) / Math.max(left, 1);
-    const end = left > 1 ? time + length : stop;
+    const wanted = (stop - time) / Math.max(left, 1);
+    const end = left > 1 ? time + wanted : stop;
+    // The state moves as far as the clock does after rounding. Near a singularity it moves on although the clock cannot.
+    const length = end - time || wanted;
+    this.frozen = end === time;
     const [middle, to] = [time + length / 2, Math.min(end, closes - margin)];
-    if (++this.strides > this.mostStrides) throw stalled(this.problem, this.stateOf(0), time, length / 2);
+    if (++this.strides > this.mostStrides) throw stalled(this.problem, this.allStates(), time, length / 2);
 
     const variates = pairs * equation.processes.length;
     const first = tape.take(2 * variates * pairBytes);
@@ -135,7 +140,8 @@ export class Paths {
       functions.rate(this.fine, this.pairs, time),
       this.twinned ? functions.rate(this.coarse, this.pairs, time) : 0,
     );
-    // With a rate that overflows, the next step shows what is wrong.
+    if (square === Infinity && this.frozen) throw singular(this.problem, this.allStates(), time);
+    // A slope may be infinite at a single point, such as the start.
     const explicit = square < Infinity ? Math.sqrt(square) : 0;
     // In steps H, the trapezoidal rule forgets its past only after a time of about damping · H².
     const implicit = this.damping && Math.min(this.damping, Math.sqrt(this.damping / (time - opens)));
@@ -177,6 +183,14 @@ export class Paths {
     this.pairs = Math.ceil(lanes / 2);
     this.twinned = twinned;
     this.span = this.strides = 0;
+    this.frozen = false;
+  }
+
+  private allStates(): Float64Array[] {
+    const addresses = this.twinned ? [this.fine, this.coarse] : [this.fine];
+    return addresses.flatMap((address) =>
+      Array.from({ length: 2 * this.pairs }, (_, lane) => this.stateOf(lane, address)),
+    );
   }
 
   private place(address: number, lane: number, index: number, width = this.problem.variables.length): number {

@@ -103,18 +103,18 @@ const head = (name: string, whole: string[], doubles: string[] = [], result = ''
   ].join(' ');
 
 /** A loop over `$pairs`, in which each address moves on by so many pairs of doubles. */
-const overPairs = (strides: Record<string, number>, ...body: string[][]): string =>
+const overPairs = (strides: Record<string, number>, body: readonly string[]): string =>
   block(
     'loop $next',
-    body.flat().join('\n'),
+    body.join('\n'),
     ...Object.entries(strides).map(([name, stride]) => advanceBy(name, int(stride * pairBytes))),
     `(br_if $next (local.tee $pairs (i32.sub ${get('pairs')} ${int(1)})))`,
   );
 
 function loopOf(title: string, routine: Routine, strides: Record<string, number>, last: string[], result = ''): Loop {
-  const { before, body, locals: names, called } = routine.finish();
+  const { before, body, locals: names, called } = routine.finish(last);
   if (names.length > mostLocals) throw new InputError('this equation is too large to compile. Use fewer variables.');
-  const loop = overPairs(strides, body, last);
+  const loop = overPairs(strides, body);
   return {
     text: block(title, locals('v128', ['result', ...names]), before.join('\n'), loop, result),
     cost: instructionCosts.reduce((total, [pattern, cost]) => total + cost * (loop.match(pattern)?.length ?? 0), 0),

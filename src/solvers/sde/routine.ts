@@ -30,7 +30,8 @@ export interface Routine {
   onlyIf(condition: Expression, write: () => Expression): Expression;
   /** The instruction that gives a formula's value. */
   write(expression: Expression): string;
-  finish(): { before: string[]; body: string[]; locals: string[]; called: Operator[] };
+  /** `last` are the caller's own lines, which end the body. */
+  finish(last: readonly string[]): { before: string[]; body: string[]; locals: string[]; called: Operator[] };
 }
 
 /** `number` gives the instruction for a constant. */
@@ -84,13 +85,28 @@ export function createRoutine(number: (value: number) => string): Routine {
     value,
     onlyIf,
     write: (expression) => current.write(value(expression)),
-    finish: () => ({
+    finish: (last) => ({
       before: before.lines,
-      body: body.lines,
-      locals: writers.flatMap(({ locals }) => locals),
+      ...reuseLocals([...body.lines, ...last], before.locals),
       called: writers.flatMap(({ called }) => [...called]),
     }),
   };
+}
+
+/** Gives the local of a value that is no longer needed to the next one, since a function may have only so many. */
+function reuseLocals(lines: readonly string[], lasting: readonly string[]): { body: string[]; locals: string[] } {
+  const ofBody = /\$v[1-9]\d*\.\d+/g;
+  const uses = lines.map((line) => new Set(line.match(ofBody)));
+  const lastUse = new Map(uses.flatMap((names, i) => Array.from(names, (name) => [name, i])));
+  const [locals, free, given] = [[...lasting], [] as string[], new Map<string, string>()];
+  const body = lines.map((line, i) => {
+    for (const name of uses[i]) {
+      if (!given.has(name)) given.set(name, free.pop() ?? locals[locals.push(`w${locals.length}`) - 1]);
+    }
+    for (const name of uses[i]) if (lastUse.get(name) === i) free.push(given.get(name) as string);
+    return line.replace(ofBody, (name) => `$${given.get(name)}`);
+  });
+  return { body, locals };
 }
 
 const masks: Partial<Record<Operator, string>> = { less: 'lt', lessOrEqual: 'le', greater: 'gt', greaterOrEqual: 'ge' };
@@ -120,6 +136,12 @@ function writeSpecial(
       if (u.kind !== 'call' || !masks[u.operator]) return undefined;
       return keep(bits('bitselect', write(v), write(args[2]), real(masks[u.operator] ?? '', ...u.args.map(write))));
     }
+    case 'tan':
+      return write(formula`sin(${u}) / cos(${u})`);
+    case 'cosh':
+      return write(formula`(exp(${u}) + 1 / exp(${u})) / 2`);
+    case 'sinh':
+      return write(formula`tanh(${u}) * cosh(${u})`);
     case 'sign':
       return write(formula`(${u} > 0) - (${u} < 0)`);
     case 'power':
