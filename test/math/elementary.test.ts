@@ -70,6 +70,14 @@ test.each(['pow', 'atan2', 'hypot'])("%s is the engine's, but for rounding", (na
   expect(pairs.filter(([x, y]) => ulpsApart(elementary[name](x, y), Math[name](x, y)) > 2)).toEqual([]);
 });
 
+test('a power is monotone in its base and in its exponent', () => {
+  const bases = [...seams, ...draw(2000, 'base')].filter((x) => x > 0).flatMap((x) => [moved(x, -1), x]);
+  for (const y of [0.01, 0.5, 1.3, 2, 3]) {
+    const falls = (x) => pow(moved(x, 1), y) < pow(x, y) || (pow(x, moved(y, 1)) - pow(x, y)) * (x - 1) < 0;
+    expect(bases.filter(falls)).toEqual([]);
+  }
+});
+
 test('a huge exponent loses no digit', () => {
   // By 200-bit arithmetic. Node 20 is off in the 14th digit.
   expect(pow(1.0000002, 3e9)).toBe(3.772792735034506e260);

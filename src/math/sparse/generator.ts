@@ -41,33 +41,3 @@ export function transpose({ diagonal, first, target, rate }: Generator): Generat
   }
   return turned;
 }
-
-/** Sets `out` to `base + factor · L · vector`. `out` may be `base`, but not `vector`. */
-export type Product = (out: Float64Array, base: Float64Array, factor: number, vector: Float64Array) => void;
-
-export function createProduct(generator: Generator): Product {
-  const byTarget = transpose(generator);
-  return (out, base, factor, vector) => gather(byTarget, out, base, factor, vector);
-}
-
-function gather(
-  byTarget: Generator,
-  out: Float64Array,
-  base: Float64Array,
-  factor: number,
-  vector: Float64Array,
-): void {
-  const { diagonal, first, target: source, rate } = byTarget;
-  let flow = 0;
-  for (let state = 0; state < diagonal.length; state++) {
-    const end = first[state + 1];
-    let even = diagonal[state] * vector[state];
-    let odd = 0;
-    for (; flow + 1 < end; flow += 2) {
-      even += rate[flow] * vector[source[flow]];
-      odd += rate[flow + 1] * vector[source[flow + 1]];
-    }
-    if (flow < end) even += rate[flow] * vector[source[flow++]];
-    out[state] = base[state] + factor * (even + odd);
-  }
-}

@@ -1,7 +1,9 @@
 import compile from 'watr/compile';
 import { transpose, type Generator } from './generator.js';
 
-/** A generator and some vectors in WebAssembly memory, where their product runs three times as fast as in JavaScript. */
+/**
+ * A generator and some vectors in WebAssembly memory, where their product runs three times as fast as in JavaScript.
+ */
 export interface Workspace {
   readonly vectors: readonly Float64Array[];
   /** Sets `out` to `base + factor · L · vector`, all three from `vectors`. `out` may be `base`, but not `vector`. */
@@ -38,19 +40,50 @@ const kernel = `(module
             (f64.add (f64x2.extract_lane 0 (local.get $sum)) (f64x2.extract_lane 1 (local.get $sum))))))
       (br_if $rows (i32.lt_u (local.tee $row (i32.add (local.get $row) (i32.const 8))) (local.get $bytes))))))`;
 
+interface Instance {
+  readonly buffer: ArrayBuffer;
+  readonly run: (...args: number[]) => void;
+}
+
 let compiled: WebAssembly.Module | undefined;
 
-/** The generator must have at least one state. */
-export function createWorkspace(generator: Generator, vectorCount: number): Workspace {
+/** Makes a workspace, whose vectors start at 0. The generator must have at least one state. */
+export type WorkspaceFactory = (generator: Generator, vectorCount: number) => Workspace;
+
+/**
+ * Each of its workspaces takes over the memory of the last if it fits, since a new memory costs more than many small
+ * products. None is ever grown: once a buffer has been detached, V8 checks for that at every use of a typed array.
+ */
+export function createWorkspaceFactory(): WorkspaceFactory {
+  let held: Instance | undefined;
+  return (generator, vectorCount) =>
+    layOut(generator, vectorCount, (bytes) => {
+      if (!held || bytes > held.buffer.byteLength) return (held = instantiate(held ? 1.5 * bytes : bytes));
+      new Uint8Array(held.buffer).fill(0, 0, bytes);
+      return held;
+    });
+}
+
+function instantiate(bytes: number): Instance {
+  compiled ??= new WebAssembly.Module(compile(kernel) as BufferSource);
+  const memory = new WebAssembly.Memory({ initial: Math.ceil(bytes / 2 ** 16) });
+  const { product } = new WebAssembly.Instance(compiled, { host: { memory } }).exports;
+  return { buffer: memory.buffer, run: product as Instance['run'] };
+}
+
+export const createWorkspace: WorkspaceFactory = (generator, vectorCount) =>
+  createWorkspaceFactory()(generator, vectorCount);
+
+function layOut(generator: Generator, vectorCount: number, reserve: (bytes: number) => Instance): Workspace {
   const { diagonal, first, target: from, rate } = transpose(generator);
   const size = diagonal.length;
   const blocksOf = (row: number): number => Math.ceil((first[row + 1] - first[row] + 1) / blockEntries);
   const rowEnds = diagonal.reduce((bytes, _, row) => bytes + blocksOf(row) * blockBytes, 0);
   const vectorBytes = 8 * size;
-  const memory = new WebAssembly.Memory({ initial: Math.ceil((rowEnds + (1 + vectorCount) * vectorBytes) / 65536) });
+  const { buffer, run } = reserve(rowEnds + (1 + vectorCount) * vectorBytes);
 
-  const doubles = new Float64Array(memory.buffer);
-  const words = new Uint32Array(memory.buffer);
+  const doubles = new Float64Array(buffer);
+  const words = new Uint32Array(buffer);
   for (let row = 0, block = 0; row < size; row++) {
     // The diagonal comes first, and a zero times the row's own entry pads the last block.
     for (let entry = 0; entry < blocksOf(row) * blockEntries; entry++) {
@@ -64,12 +97,10 @@ export function createWorkspace(generator: Generator, vectorCount: number): Work
     words[rowEnds / 4 + 2 * row] = block;
   }
 
-  compiled ??= new WebAssembly.Module(compile(kernel) as BufferSource);
-  const run = new WebAssembly.Instance(compiled, { host: { memory } }).exports.product as (...args: number[]) => void;
   return {
     vectors: Array.from(
       { length: vectorCount },
-      (_, i) => new Float64Array(memory.buffer, rowEnds + (1 + i) * vectorBytes, size),
+      (_, i) => new Float64Array(buffer, rowEnds + (1 + i) * vectorBytes, size),
     ),
     product: (out, base, factor, vector) =>
       run(out.byteOffset, base.byteOffset, factor, vector.byteOffset, rowEnds, vectorBytes),

@@ -2,7 +2,20 @@
 export class OutOfReach extends Error {}
 
 /** Work is reckoned in nominal nanoseconds, from counts alone, since a verdict may not depend on a clock. */
-export const cost = { compile: 2000, rate: 40, slot: 8, flowStep: 8, stateStep: 16, step: 300, projection: 20_000 };
+export const cost = {
+  /** To make the evaluators of one reaction. */
+  compile: 2000,
+  /** To work out one rate or observable. */
+  rate: 40,
+  /** To copy and hash one number of a state. */
+  slot: 8,
+  /** A step of RK4 costs so much for each flow, for each state, and besides. */
+  flowStep: 8,
+  stateStep: 16,
+  step: 300,
+  /** To set up a projection, besides exploring its states. */
+  projection: 20_000,
+};
 
 export interface Allowance {
   readonly work: number;

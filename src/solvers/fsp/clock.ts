@@ -8,6 +8,12 @@ import { OutOfReach } from './budget.js';
 /** Operators that may join the time to the state. Through any other, a pulse could hide where no bound is taken. */
 const arithmetic = new Set<Operator>(['add', 'negate', 'multiply', 'divide', 'if']);
 
+/**
+ * Interval arithmetic overstates a range by up to this factor, which is no sign of a pulse. What is beyond it counts as
+ * one if it passes both a share of the value and an area that could move the probabilities.
+ */
+const pulse = { overstatement: 5, share: 1e-3, area: 1e-10 };
+
 /** How the formulas of a network depend on the time. Their jumps cut it into epochs, in which all is continuous. */
 export interface Clock {
   /** Takes note of a formula, and says whether it can change within an epoch. */
@@ -42,9 +48,8 @@ export function createClock(slots: Slots, values: Float64Array, varying: Readonl
       const seen = [from, (from + to) / 2, to].map((time) => evaluate(values, time));
       const [least, most] = [Math.min(...seen), Math.max(...seen)];
       const { low, high } = enclose({ lower: values, upper: values, from, to });
-      // Interval arithmetic overstates a range by a modest factor, which is no sign of a pulse.
-      const unseen = high - low - 5 * (most - least);
-      return !(unseen > 1e-3 * Math.abs(most) && unseen * (to - from) > 1e-10);
+      const unseen = high - low - pulse.overstatement * (most - least);
+      return !(unseen > pulse.share * Math.abs(most) && unseen * (to - from) > pulse.area);
     });
   }
 

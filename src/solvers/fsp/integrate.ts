@@ -1,6 +1,5 @@
 import { pow } from '../../math/elementary.js';
-import { stepsFor } from '../../math/sparse/rk4.js';
-import { absoluteSum } from './adaptive-rk4.js';
+import { absoluteSum, stepsFor } from '../../math/sparse/rk4.js';
 import { cost, OutOfReach } from './budget.js';
 import type { Context } from './projection.js';
 import { createTracker, type Tracker } from './tracker.js';

@@ -6,7 +6,7 @@ import { checkTurnedOff, type Check, type NetworkPlan } from '../solver.js';
 import { cost, createWorkBudget, OutOfReach, type Allowance } from './budget.js';
 import { solveProjection } from './solve.js';
 
-/** What sampling costs, in the nominal nanoseconds of `cost`. */
+/** Nominal nanoseconds of sampling. They hold for every method, so that all get the same check. */
 const sampling = { event: 15, run: 300 };
 
 /**
@@ -14,6 +14,7 @@ const sampling = { event: 15, run: 300 };
  */
 const unasked = { share: 0.1, floor: 1e8, floorInSweep: 2e7, warmUp: 3e5 };
 
+/** A check that was asked for, and `solve`, may take about 100 s. */
 const asked: Allowance = {
   work: 1e11,
   warmUp: 1e9,

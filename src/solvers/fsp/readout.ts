@@ -15,8 +15,8 @@ export type Estimates = Readonly<Record<'reference' | 'sd' | 'truncation' | 'los
 const undefinedProbability = 1e-9;
 
 /**
- * Takes the mean and standard deviation of each observable over the runs that stayed in the projection. What the others
- * cost is reckoned as if they lay twice as far from the mean as any value that the observable has had.
+ * Takes the mean and standard deviation of each observable over the paths that stayed in the projection. What the
+ * others cost is reckoned as if they lay twice as far from the mean as any value that the observable has had.
  */
 export function createReadout(problem: NetworkProblem, { chain, budget }: Context): [Estimates, Recorder] {
   const slots = networkSlots(problem.network);

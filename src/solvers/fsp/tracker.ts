@@ -1,5 +1,8 @@
-import { createStepper, type Stepper } from './adaptive-rk4.js';
-import { project, type Distribution, type Context, type Projection } from './projection.js';
+import { createEmbeddedRk4, stableStep, type EmbeddedRk4 } from '../../math/sparse/rk4.js';
+import { createWorkspaceFactory, type WorkspaceFactory } from '../../math/sparse/simd-product.js';
+import { cost } from './budget.js';
+import type { Chain } from './chain.js';
+import { isModelError, project, type Context, type Distribution, type Projection } from './projection.js';
 import { createStateTable } from './table.js';
 
 /** A state with less probability than this is dropped when the projection is next pruned. */
@@ -34,6 +37,7 @@ export interface Tracker {
 export function createTracker(context: Context): Tracker {
   const { chain, allows } = context;
   const state = chain.start.slice();
+  const allocate = createWorkspaceFactory();
   let [steps, lost] = [0, 0];
   let pruned = { size: 0, steps: 0 };
   let projection: Projection;
@@ -43,7 +47,7 @@ export function createTracker(context: Context): Tracker {
 
   function reproject(from: Distribution, kept: readonly number[], seeds: readonly number[], time: number): void {
     projection = project(context, time, from, kept, seeds);
-    stepper = createStepper(projection, chain);
+    stepper = createStepper(projection, chain, allocate);
     open = range(projection.inner, projection.states.size).filter((index) =>
       allows(projection.states.read(index, state)),
     );
@@ -126,4 +130,61 @@ function certainly(state: Float64Array, varying: Int32Array): Distribution {
   const states = createStateTable(varying);
   states.add(state);
   return { states, probability: Float64Array.of(1) };
+}
+
+/** RK4 on one projection, a step at a time, for rates that may depend on the time. */
+interface Stepper extends Pick<EmbeddedRk4, 'next' | 'speed'> {
+  /** The states in which a rate was negative or not finite during the last trial, and the error to raise for each. */
+  readonly invalid: ReadonlyMap<number, Error>;
+  readonly longestStep: number;
+  readonly stepCost: number;
+  /** Tries a step from the projection's probabilities, and returns an estimate of its error, summed over the states. */
+  attempt(from: number, to: number): number;
+}
+
+function createStepper(projection: Projection, chain: Chain, allocate: WorkspaceFactory): Stepper {
+  const { states, probability, generator, timeDependent } = projection;
+  const state = chain.start.slice();
+  const rates = new Float64Array(timeDependent.length);
+  const invalid = new Map<number, Error>();
+  let ratesAt = NaN;
+
+  function updateRates(time: number): void {
+    for (let flow = 0; flow < rates.length; flow++) {
+      const { source, rate } = timeDependent[flow];
+      try {
+        rates[flow] = rate(states.read(source, state), time);
+      } catch (error) {
+        if (!isModelError(error)) throw error;
+        invalid.set(source, error);
+        rates[flow] = 0;
+      }
+    }
+    ratesAt = time;
+  }
+
+  function addFlows(out: Float64Array, time: number, vector: Float64Array): void {
+    if (time !== ratesAt) updateRates(time);
+    for (let flow = 0; flow < rates.length; flow++) {
+      const { source, target } = timeDependent[flow];
+      const flux = rates[flow] * vector[source];
+      out[source] -= flux;
+      out[target] += flux;
+    }
+  }
+
+  const rk4 = createEmbeddedRk4(generator, rates.length > 0 ? addFlows : undefined, allocate);
+  const work =
+    cost.flowStep * generator.rate.length + 3 * cost.rate * timeDependent.length + cost.stateStep * states.size;
+  return {
+    next: rk4.next,
+    speed: rk4.speed,
+    invalid,
+    longestStep: stableStep(generator),
+    stepCost: cost.step + work,
+    attempt(from, to) {
+      invalid.clear();
+      return rk4.attempt(probability, from, to);
+    },
+  };
 }
