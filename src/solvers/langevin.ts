@@ -3,6 +3,7 @@ import type { LangevinProblem } from '../model/problem.js';
 import type { Settings } from '../model/settings.js';
 import { askedSampler, openSamplers } from './methods.js';
 import { planDirect } from './sde/plan.js';
+import { Budget } from './signed/cost.js';
 import { signedEngine, planSigned } from './signed/solver.js';
 import { findBox } from './signed/truncation/choose.js';
 import { checkTurnedOff, type Engine, type Check } from './solver.js';
@@ -36,7 +37,10 @@ export const langevinEngine: Engine<LangevinProblem> = {
 function checkDirect(problem: LangevinProblem, settings: Settings): Check {
   if (settings.check === 'none') return { skipped: checkTurnedOff };
   try {
-    const { level, failure } = findBox(problem, settings, settings.check === 'rk4' ? 'solve' : 'glance');
+    const { level, failure } =
+      settings.check === 'rk4'
+        ? findBox(problem, settings, 'solve')
+        : findBox(problem, settings, 'run', new Budget(3e8));
     return level
       ? { reference: level.solution.values, truncation: level.truncation, magnitudes: level.magnitudes }
       : { skipped: `RK4 on the dual gives no check. ${failure}` };

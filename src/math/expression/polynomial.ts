@@ -15,6 +15,19 @@ export const constantPolynomial = (value: number): Polynomial =>
 
 export const symbolPolynomial = (symbol: number): Polynomial => [{ coefficient: 1, symbols: [symbol] }];
 
+let onTerm: (() => void) | undefined;
+
+/** Calls `count` for each term that `work` collects, which is a measure of its cost. To stop the work, throw. */
+export function countingTerms<T>(count: () => void, work: () => T): T {
+  const outer = onTerm;
+  onTerm = count;
+  try {
+    return work();
+  } finally {
+    onTerm = outer;
+  }
+}
+
 /**
  * Adds up the terms that have the same key. A sum that cancels to rounding error is dropped, or it would become a
  * reaction of rate 1e-17.
@@ -22,6 +35,7 @@ export const symbolPolynomial = (symbol: number): Polynomial => [{ coefficient: 
 export function collect<T extends { readonly coefficient: number }>(terms: Iterable<T>, key: (term: T) => string): T[] {
   const sums = new Map<string, { term: T; sum: number; size: number }>();
   for (const term of terms) {
+    onTerm?.();
     const name = key(term);
     const entry = sums.get(name) ?? { term, sum: 0, size: 0 };
     entry.sum += term.coefficient;

@@ -11,7 +11,6 @@ import { withOverrides, type Overrides } from '../../scenario/overrides.js';
 import { locateError, type Json, type Scenario } from '../../scenario/scenario.js';
 import { checkedModel } from '../../schedule/job.js';
 import { documentOf } from '../../solvers/dual/document.js';
-import { candidateDuals } from '../../solvers/signed/candidate-duals.js';
 import { findBox } from '../../solvers/signed/truncation/choose.js';
 import { printEquationKernel } from '../../solvers/sde/kernel.js';
 import { writeProgram } from '../../solvers/ssa/simd/program.js';
@@ -45,8 +44,8 @@ export function deriveScenario(source: Scenario, { set, at, time, ...given }: De
     if (problems.length > 1) {
       throw new InputError('each point of a sweep has its own dual. Pick one with --set.', { key: ['sweep'] });
     }
-    const { preferred, alternatives } = candidateDuals(problem, settings);
-    const { signed, bases = [] } = alternatives().length > 0 ? findBox(problem, settings, 'run') : preferred;
+    const { signed, bases = [] } =
+      problem.kind === 'signed' ? { signed: problem } : findBox(problem, settings, 'derive');
     if (problem.kind === 'signed') return { scenario, bases, ...describe(signed) };
     const kept = Object.entries(settings).filter(([name, value]) => value !== undefined && !spent(name, value));
     const document = { ...documentOf(signed), ...(kept.length > 0 && { settings: Object.fromEntries(kept) as Json }) };

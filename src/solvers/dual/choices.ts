@@ -1,5 +1,6 @@
 import { InputError } from '../../errors.js';
 import { log10, pow } from '../../math/elementary.js';
+import type { LangevinProblem } from '../../model/problem.js';
 import type { BasisChoice } from '../../model/result.js';
 import type { PerVariable, Settings } from '../../model/settings.js';
 import { defaultChoice } from './dual.js';
@@ -15,7 +16,7 @@ export interface Range {
  * Hermite scales to try, as parts of a variable's half-width. A small one makes the series cancel heavily at the ends
  * of the range, and a large one makes the equations stiff.
  */
-const hermiteScales = [0.12, 0.16, 0.2, 0.25, 0.36, 0.55, 0.85];
+const hermiteScales = [0.16, 0.25, 0.4];
 const usualScale = 0.25;
 
 /**
@@ -25,6 +26,13 @@ const farFromZero = 20;
 
 /** Where the variables go. `starts` is cheap to ask, and `reach`, which is wider, is not. */
 export type Ranges = Readonly<Record<'starts' | 'reach', (variable: string) => Range>>;
+
+export function rangeOfStarts({ at }: LangevinProblem, variable: string): [low: number, high: number] {
+  const place = at.names.indexOf(variable);
+  let [low, high] = [Infinity, -Infinity];
+  for (const point of at.values) [low, high] = [Math.min(low, point[place]), Math.max(high, point[place])];
+  return [low, high];
+}
 
 const isFar = ({ middle, halfWidth }: Range): boolean => Math.abs(middle) > farFromZero * halfWidth;
 
@@ -76,13 +84,8 @@ export function candidateBases(
       return [{ variable, basis, scale: scale ?? Number((share * width).toPrecision(2)), centre: centre ?? rounded }];
     });
 
-  const preferred = choose(usualScale, 'power');
-  function alternatives(): BasisChoice[][] {
-    const distinct = new Map(
-      hermiteScales.map((share) => choose(share, 'hermite')).map((each) => [JSON.stringify(each), each]),
-    );
-    distinct.delete(JSON.stringify(preferred));
-    return [...distinct.values()];
-  }
-  return { preferred, alternatives };
+  return {
+    preferred: choose(usualScale, 'power'),
+    alternatives: () => hermiteScales.map((share) => choose(share, 'hermite')),
+  };
 }

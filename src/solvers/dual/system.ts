@@ -20,6 +20,8 @@ export interface PolynomialSystem {
   readonly drifts: readonly { readonly coordinate: number; readonly drift: Polynomial }[];
   /** The noise covariance of each pair `i ≤ j` of variables that share a Wiener process. */
   readonly covariances: readonly { readonly i: number; readonly j: number; readonly covariance: Polynomial }[];
+  /** What stands under the square roots in the noise. The covariances take it to be positive. */
+  readonly radicands: readonly Polynomial[];
   readonly observables: readonly Polynomial[];
 }
 
@@ -41,24 +43,25 @@ export function polynomialSystem(problem: LangevinProblem): PolynomialSystem {
     });
 
   const drifts = problem.variables.map(({ drift }, coordinate) => ({ coordinate, drift: blame(drift, polynomial) }));
-  const covariances = covariancesOf(problem, polynomial);
+  const radicals = new Radicals();
+  const covariances = covariancesOf(problem, polynomial, radicals);
   const observables = problem.observables.map(({ formula }) => blame(formula, (e) => coordinates.observable(e)));
   const clock = coordinates.list.findIndex(({ kind }) => kind === 'clock');
   if (clock >= 0) drifts.push({ coordinate: clock, drift: constantPolynomial(1) });
-  return { coordinates: coordinates.list, drifts, covariances, observables };
+  return { coordinates: coordinates.list, drifts, covariances, radicands: radicals.signed, observables };
 }
 
 function covariancesOf(
   { variables }: LangevinProblem,
   polynomial: (expression: Expression) => Polynomial,
+  radicals: Radicals,
 ): PolynomialSystem['covariances'] {
-  const radicals = new Radicals();
   const withRoots = (expression: Expression): Polynomial =>
     expand(expression, (part) => {
       if (part.kind !== 'call') return polynomial(part);
       const [base, exponent] = part.args;
       if (part.operator === 'sqrt') return radicals.root(polynomial(base));
-      if (part.operator === 'abs') return radicals.root(polynomial(call('multiply', base, base)));
+      if (part.operator === 'abs') return radicals.size(polynomial(base));
       if (part.operator !== 'power' || exponent.kind !== 'number' || exponent.value % 1 !== 0.5)
         return polynomial(part);
       const whole = polynomial(call('power', base, constant(exponent.value - 0.5)));
@@ -100,11 +103,22 @@ function blame(formula: Formula, work: (expression: Expression) => Polynomial): 
 
 /** Square roots of polynomials, carried through the algebra as negative symbols until they meet in pairs. */
 class Radicals {
+  /** The radicands that are not squares by their form. */
+  readonly signed: Polynomial[] = [];
   private readonly radicands: Polynomial[] = [];
   private readonly byKey = new Map<string, number>();
 
-  /** The size of the radicand is taken outside, so that `sqrt(2 x)` and `sqrt(x)` are one symbol. */
   root(radicand: Polynomial): Polynomial {
+    this.signed.push(radicand);
+    return this.symbolFor(radicand);
+  }
+
+  size(polynomial: Polynomial): Polynomial {
+    return this.symbolFor(multiplyPolynomials(polynomial, polynomial));
+  }
+
+  /** The size of the radicand is taken outside, so that `sqrt(2 x)` and `sqrt(x)` are one symbol. */
+  private symbolFor(radicand: Polynomial): Polynomial {
     if (radicand.length === 0) return [];
     const size = radicand.reduce((largest, { coefficient }) => Math.max(largest, Math.abs(coefficient)), 0);
     const unit = scalePolynomial(radicand, 1 / size);

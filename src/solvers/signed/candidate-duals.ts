@@ -1,7 +1,7 @@
 import type { LangevinProblem, SignedProblem } from '../../model/problem.js';
 import type { BasisChoice } from '../../model/result.js';
 import type { Settings } from '../../model/settings.js';
-import { candidateBases, type Range } from '../dual/choices.js';
+import { candidateBases, rangeOfStarts, type Range } from '../dual/choices.js';
 import { deriveDual } from '../dual/dual.js';
 import { polynomialSystem } from '../dual/system.js';
 import { reachesOf } from './reach.js';
@@ -18,7 +18,7 @@ export function signedFor(problem: DualProblem, bases: readonly BasisChoice[] = 
   return problem.kind === 'signed' ? problem : deriveDual(problem, polynomialSystem(problem), bases);
 }
 
-/** The network to try first, and the same problem in other bases, should that one not converge. */
+/** The network to try first, and the same problem in Hermite bases of rising scale, should that one not converge. */
 export function candidateDuals(
   problem: DualProblem,
   settings: Settings,
@@ -29,20 +29,16 @@ export function candidateDuals(
 
   let ranges: Map<string, Range> | undefined;
   const { preferred, alternatives } = candidateBases(system, settings, {
-    starts: (variable) => rangeOfStarts(problem, variable),
+    starts(variable) {
+      const [low, high] = rangeOfStarts(problem, variable);
+      return { middle: (low + high) / 2, halfWidth: (high - low) / 2 };
+    },
     reach(variable) {
       ranges ??= rangesOf(dualIn([]).signed);
       return ranges.get(variable) ?? { middle: 0, halfWidth: 1 };
     },
   });
   return { preferred: dualIn(preferred), alternatives: () => alternatives().map(dualIn) };
-}
-
-function rangeOfStarts({ at }: LangevinProblem, variable: string): Range {
-  const place = at.names.indexOf(variable);
-  let [low, high] = [Infinity, -Infinity];
-  for (const point of at.values) [low, high] = [Math.min(low, point[place]), Math.max(high, point[place])];
-  return { middle: (low + high) / 2, halfWidth: (high - low) / 2 };
 }
 
 function rangesOf(inPowers: SignedProblem): Map<string, Range> {

@@ -8,11 +8,14 @@ import { plainSd } from './plain/variance.js';
 import { SignedSampler } from './sampler.js';
 import { saveAs } from './saved/coefficients.js';
 import { rk4Work, solveBox } from './truncation/box.js';
-import { findBox, mostWorkForGivenBox, roughest } from './truncation/choose.js';
+import { findBox, mostWorkForGivenBox, roughest, type FoundBox } from './truncation/choose.js';
 import { Refinement, type Level } from './truncation/refinement.js';
 
 export function solveDual(problem: DualProblem, settings: Settings, keep: boolean): Check {
-  const found = findBox(problem, settings, 'solve');
+  return solveIn(findBox(problem, settings, 'solve'), settings, keep);
+}
+
+export function solveIn(found: FoundBox, settings: Settings, keep: boolean): Check {
   if (!found.level) {
     return { fault: found.failure + (found.manyDimensions ? ' The run command samples it without a box.' : '') };
   }

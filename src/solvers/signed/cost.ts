@@ -1,9 +1,14 @@
+import { UnreliableError } from '../../errors.js';
+
 /**
  * What the steps of the signed solvers cost, in nominal nanoseconds: about their time on one core of a 3 GHz machine.
  * Choices are made from these and from counts, so that none depends on a clock.
  */
 export const costs = {
-  /** One entry of a generator in a product. */
+  /** One term of a product of polynomials or operators. */
+  term: 2000,
+  /** A product with a generator: to start it, and for each entry. */
+  product: 50,
   entry: 0.5,
   /** Working out one flow of a state, and finding the state that it leads to. */
   flow: 750,
@@ -19,3 +24,16 @@ export const costs = {
   /** Summing the series in one cell. */
   cell: 2500,
 } as const;
+
+export class OverBudget extends UnreliableError {}
+
+/** Counts work against a bound. */
+export class Budget {
+  constructor(public left = Infinity) {}
+
+  /** Called before the work is done, which it stops by throwing if there is not enough left. */
+  spend(work: number): void {
+    if (work > this.left) throw new OverBudget('This would take more work than is allowed.');
+    if (this.left < Infinity) this.left -= work;
+  }
+}

@@ -1,6 +1,7 @@
 import { pow } from '../../math/elementary.js';
 import type { Term } from '../../model/network.js';
 import type { SignedProblem } from '../../model/problem.js';
+import { costs, type Budget } from './cost.js';
 import { applyChange, hashCounts, sameCounts, type Counts } from './counts.js';
 import { createLocalRates, type LocalRates } from './local-rates.js';
 
@@ -22,11 +23,13 @@ export interface State {
   readonly targets: (State | undefined)[];
 }
 
-/** One entry for each species but the sign counter. */
+/** The lists have one entry for each species but the sign counter. */
 export interface GraphOptions {
   readonly cutoff?: readonly number[];
   /** Each rate is multiplied by `r^change`, and so each weight by `r^count`. It moves the variance, never the mean. */
   readonly rescaling?: readonly number[];
+  /** Pays for the tables. */
+  readonly budget?: Budget;
 }
 
 /** The per-state tables of a signed network, built as states are reached, so that no box need fit in memory. */
@@ -41,8 +44,10 @@ export class StateGraph {
   private readonly factors: number[];
   private readonly cutoff?: readonly number[];
   private readonly ratios?: readonly number[];
+  private readonly budget?: Budget;
 
-  constructor(problem: SignedProblem, { cutoff, rescaling }: GraphOptions) {
+  constructor(problem: SignedProblem, { cutoff, rescaling, budget }: GraphOptions) {
+    this.budget = budget;
     const { reactions, weighting } = problem.network;
     this.ratesAt = createLocalRates(problem);
     this.cutoff = cutoff?.toSpliced(weighting.counter, 0, Infinity);
@@ -77,6 +82,7 @@ export class StateGraph {
 
   private tabulate(counts: Counts): State {
     const local = this.ratesAt(counts);
+    this.budget?.spend(costs.flow * (local.rates.length + 1));
     const reactions: number[] = [];
     const rates: number[] = [];
     const cumulative: number[] = [];

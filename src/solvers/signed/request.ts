@@ -9,7 +9,7 @@ import { StateGraph } from './graph.js';
 import { replicaWork } from './population/cost.js';
 import { magnitudesOf } from './readout.js';
 import type { BoxSolution } from './truncation/box.js';
-import { findBox } from './truncation/choose.js';
+import { findBox, type FoundBox } from './truncation/choose.js';
 
 /** What is settled before an estimator is sized: the network, its box if it has one, and the size of its answers. */
 export interface Request {
@@ -24,13 +24,18 @@ export interface Request {
   readonly magnitudes: readonly number[];
   /** Whether a part in 10,000 is within reach: the box is that good, and sampling it that finely is cheap. */
   readonly easy: boolean;
+  /** What the pilots of one estimator may cost in all. */
+  readonly pilotWork: number;
 }
 
 /** The work of one replica past which a run takes more than some seconds. */
 const costlyReplica = 2.5e8;
 
 export function prepareRequest(given: DualProblem, settings: Settings): Request {
-  const found = findBox(given, settings, 'run');
+  return requestIn(findBox(given, settings, 'run'), settings);
+}
+
+export function requestIn(found: FoundBox, settings: Settings, pilotWork = Infinity): Request {
   const { signed: problem, bases, level } = found;
   if (!found.level && !found.manyDimensions) throw new UnreliableError(found.failure);
   const { rescaling } = found.refinement;
@@ -48,6 +53,7 @@ export function prepareRequest(given: DualProblem, settings: Settings): Request 
     solution: level?.solution,
     magnitudes,
     easy,
+    pilotWork,
   };
 }
 

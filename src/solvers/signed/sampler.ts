@@ -13,7 +13,7 @@ import { createBoxPopulation, type BoxPopulation } from './population/boxed.js';
 import { createImportanceFunction, adjointOf, type ImportanceFunction } from './population/importance.js';
 import { advanceSparse, massOf, type Population } from './population/sparse.js';
 import { evolve, exploreBox, startingWeights, type Box } from './truncation/box.js';
-import { Walker, type Budget } from './walker.js';
+import { Walker, type WalkLimits } from './walker.js';
 
 export interface PopulationSize {
   readonly walkers: number;
@@ -62,7 +62,7 @@ export class SignedSampler {
 
   constructor(
     private readonly problem: SignedProblem,
-    private readonly options: GraphOptions & Budget,
+    private readonly options: GraphOptions & WalkLimits,
     private explored?: Box,
   ) {}
 

@@ -7,6 +7,7 @@ import type { Engine, Batch, SignedPlan, PlainPlan, PopulationPlan } from '../so
 import { signedFor, type DualProblem } from './candidate-duals.js';
 import { checkDual, solveDual } from './check.js';
 import { readCells } from './coefficients.js';
+import { Budget } from './cost.js';
 import { planPlain } from './plain/plan.js';
 import { planPopulation } from './population/plan.js';
 import { chooseRescaling } from './reach.js';
@@ -29,15 +30,14 @@ export const signedEngine: Engine<DualProblem> = {
 };
 
 export function planSigned(problem: DualProblem, settings: Settings, pilot: StreamKey): SignedPlan {
-  const request = prepareRequest(problem, settings);
-  return { ...chooseEstimator(request, pilot), bases: request.bases };
+  return chooseEstimator(prepareRequest(problem, settings), pilot);
 }
 
 /**
  * Takes the first way of sampling whose variance is under control. The population estimator reaches an error sooner, so
  * `auto` tries plain sampling only for a given number of samples.
  */
-function chooseEstimator(request: Request, pilot: StreamKey): SignedPlan {
+export function chooseEstimator(request: Request, pilot: StreamKey): SignedPlan {
   const { estimator = 'auto', samples, replicas, walkers, slices, exactJumps } = request.settings;
   const plainFirst =
     estimator === 'auto' && samples !== undefined && (replicas ?? walkers ?? slices ?? exactJumps) === undefined;
@@ -48,9 +48,10 @@ function chooseEstimator(request: Request, pilot: StreamKey): SignedPlan {
 
   let refusal: unknown;
   for (const planner of planners) {
+    const budget = new Budget(request.pilotWork);
     for (const attempt of requests) {
       try {
-        return planner(attempt, pilot);
+        return { ...planner(attempt, pilot, budget), bases: request.bases };
       } catch (error) {
         if (!(error instanceof UnreliableError)) throw error;
         refusal = error;

@@ -1,14 +1,17 @@
 import { UnreliableError } from '../../errors.js';
 import { exp, log } from '../../math/elementary.js';
 import type { Uniforms } from '../../math/random/uniforms.js';
+import { costs, type Budget } from './cost.js';
 import { flowAt, type State, type StateGraph } from './graph.js';
 
 /** Past either bound the process is taken to have exploded. */
-export interface Budget {
+export interface WalkLimits {
   /** Reactions in one walk. By default far more than any weight survives without overflowing or vanishing. */
   readonly maxEvents?: number;
   /** New states that one walker may add to its graph. Each takes about a kilobyte. */
   readonly maxStates?: number;
+  /** Pays for the reactions that a walk chooses. */
+  readonly budget?: Budget;
 }
 
 /** Gillespie's direct method on per-state tables, carrying the sign `(-1)^n0` and the Feynman-Kac exponent. */
@@ -21,13 +24,15 @@ export class Walker {
 
   private readonly maxEvents: number;
   private readonly lastState: number;
+  private readonly budget?: Budget;
 
   constructor(
     private readonly graph: StateGraph,
     readonly uniforms: Uniforms,
-    { maxEvents = 1e7, maxStates = 1e6 }: Budget = {},
+    { maxEvents = 1e7, maxStates = 1e6, budget }: WalkLimits = {},
   ) {
     this.maxEvents = maxEvents;
+    this.budget = budget;
     this.lastState = graph.states.length + maxStates;
   }
 
@@ -49,6 +54,7 @@ export class Walker {
         return state;
       }
       if (fired >= this.maxEvents || this.graph.states.length > this.lastState) throw this.explosion(fired);
+      this.budget?.spend(costs.event);
       exponent += (exitRate + diagonal) * wait;
       left -= wait;
       const flow = flowAt(state, this.uniforms.next() * exitRate);

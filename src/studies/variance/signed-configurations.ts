@@ -30,7 +30,16 @@ export function subjectOf(problem: SignedProblem, settings: Settings, cutoff?: r
   if (!best) throw new UnreliableError('The box is too large for RK4.');
   const { solution, magnitudes, truncation } = best;
   return {
-    request: { problem, settings, rescaling, cutoff: best.cutoff, solution, magnitudes, easy: false },
+    request: {
+      problem,
+      settings,
+      rescaling,
+      cutoff: best.cutoff,
+      solution,
+      magnitudes,
+      easy: false,
+      pilotWork: Infinity,
+    },
     check: { reference: solution.values, truncation },
     flaw: refinement.excess(roughest) > 1 ? 'the series does not converge in this box' : undefined,
   };

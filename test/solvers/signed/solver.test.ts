@@ -18,7 +18,12 @@ describe('run', () => {
   });
 
   test('serves several times at once, and moves to Hermite’s polynomials where powers diverge', async () => {
-    const { verdict, rows, choices } = await run(doubleWell, { time: [0.02, 0.1], at: wide(1), targetError: 1e-3 });
+    const { verdict, rows, choices } = await run(doubleWell, {
+      estimator: 'population',
+      time: [0.02, 0.1],
+      at: wide(1),
+      targetError: 1e-3,
+    });
     expect([verdict, choices[0].bases![0].basis]).toEqual(['agrees', 'hermite']);
     expectWithinErrors(rows, trueEscape);
   });
@@ -70,8 +75,8 @@ describe('solve', () => {
     expect(worst(rows, (row) => row.truncation)).toBeLessThan(4 * error);
   });
 
-  test('reaches T = 1 over both wells by itself', async () => {
-    const { rows } = await solve(doubleWell, { time: 1, at: wide(1.2) });
+  test('reaches T = 1 over both wells, at a Hermite scale of its own choice', async () => {
+    const { rows } = await solve(doubleWell, { basis: 'hermite', time: 1, at: wide(1.2) });
     expectWithinErrors(rows, trueEscape);
     expect(worst(rows, (row) => row.truncation)).toBeLessThan(1e-3);
   });

@@ -74,7 +74,7 @@ describe('the dual', () => {
   test('leaves powers that are accurate but cancel too heavily to sample', async () => {
     const selection = scenario('5 * x * (1 - x)', 'sqrt(x * (1 - x))', 'x', 2, [0, 0.25, 1]);
     const { problems } = buildModel(selection);
-    expect(langevinEngine.plan(problems[0], {}, [1])[0].bases[0].basis).toBe('hermite');
+    expect(langevinEngine.plan(problems[0], { estimator: 'population' }, [1])[0].bases[0].basis).toBe('hermite');
   });
 
   test('finds an answer that is far larger than in the first boxes', async () => {

@@ -7,7 +7,7 @@ import { weightTail } from '../../../math/statistics/tail-index.js';
 import { cellsOf, describeRow } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { PlainPlan } from '../../solver.js';
-import { costs } from '../cost.js';
+import { Budget, costs } from '../cost.js';
 import { observableOf } from '../readout.js';
 import { defaultError, type Request } from '../request.js';
 import { pilotStates, SignedSampler } from '../sampler.js';
@@ -26,13 +26,13 @@ const advice = 'Try --estimator population, which lets opposite signs cancel bef
  * Plans plain sampling, or refuses it. A sample's own error bar is no guard here: it looks healthy while the weights
  * that carry the variance are too rare to be drawn.
  */
-export function planPlain(request: Request, key: StreamKey): PlainPlan {
+export function planPlain(request: Request, key: StreamKey, budget = new Budget()): PlainPlan {
   const { cutoff, rescaling, settings } = request;
   // In a box the network runs as it is written if it can, so that its standard deviation is the one that the formulas give.
   const attempts = cutoff && rescaling.some((ratio) => ratio !== 1) ? [undefined, rescaling] : [rescaling];
   const trials: Trial[] = [];
   for (const attempt of attempts) {
-    const trial = tryPlain(request, attempt, key);
+    const trial = tryPlain(request, attempt, key, budget);
     trials.push(trial);
     if (trial.flaw) continue;
     const batchSize = pow(2, Math.max(0, Math.floor(log2(work.batch / trial.work))));
@@ -64,12 +64,14 @@ function tryPlain(
   { problem, settings, cutoff, magnitudes }: Request,
   rescaling: PlainPlan['rescaling'],
   key: StreamKey,
+  budget: Budget,
 ): Trial {
   const sampler = new SignedSampler(problem, {
     cutoff,
     rescaling,
     maxEvents: settings.maxEvents,
     maxStates: cutoff ? undefined : pilotStates,
+    budget,
   });
   const { events } = sampler.trajectories(pilotSamples.first, [...key, 'cost']);
   const each = costs.event * (events / pilotSamples.first + problem.times.length * problem.observables.length);
@@ -80,7 +82,7 @@ function tryPlain(
   const seen = moments.mean.map((_, cell) => standardDeviation(moments, cell));
   if (!cutoff) return { sd: largest(seen), work: each, flaw: heavyTail(problem, sampler, count, key) };
 
-  const exact = plainSd(problem, sampler.box);
+  const exact = plainSd(problem, sampler.box, budget);
   const hidden = exact.map((sd, cell) =>
     sd <= 1.5 * seen[cell] || sd <= magnitudes[observableOf(problem, cell)] / 20 ? 0 : sd,
   );

@@ -2,6 +2,7 @@ import { square } from '../../../math/elementary.js';
 import { createRk4, stableStep } from '../../../math/sparse/rk4.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import { readCells } from '../coefficients.js';
+import { Budget } from '../cost.js';
 import { evolve, rk4Work, solveBox, type Box } from '../truncation/box.js';
 import { excessOver, restingPart, splitStarts } from './estimator.js';
 
@@ -13,15 +14,16 @@ const finerStepWork = { twentyfold: 7.5e8, further: 2.5e6 };
  * `exp(2 ∫ V dt)`, so its mean follows a master equation with the flows `|rate|` and the diagonal `R + 2d`.
  * It is infinite where that overflows.
  */
-export function plainSd(problem: SignedProblem, box: Box): Float64Array {
+export function plainSd(problem: SignedProblem, box: Box, budget = new Budget()): Float64Array {
   const { graph, generator } = box;
   const diagonal = Float64Array.from(graph.states, (state) => state.exitRate + 2 * state.diagonal);
   const squared = { ...generator, diagonal, rate: generator.rate.map(Math.abs) };
   // Here the fastest modes grow, and are the answer, so the stable step is too coarse.
   const stable = stableStep(squared);
   const work = rk4Work(problem, box, stable);
-  const step =
-    stable / Math.max(2, Math.min(20, finerStepWork.twentyfold / work), Math.min(200, finerStepWork.further / work));
+  const spare = Math.min(finerStepWork.twentyfold, budget.left / 4);
+  const step = stable / Math.max(2, Math.min(20, spare / work), Math.min(200, finerStepWork.further / work));
+  budget.spend(rk4Work(problem, box, step));
   const advance = createRk4(squared);
 
   const secondMoments = evolve(problem, box, (weights, duration) => advance(weights, duration, step), {

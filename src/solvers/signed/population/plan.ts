@@ -8,7 +8,7 @@ import { cellCount, horizonOf } from '../../../model/cells.js';
 import type { Settings } from '../../../model/settings.js';
 import type { PopulationPlan } from '../../solver.js';
 import { readCells } from '../coefficients.js';
-import { costs } from '../cost.js';
+import { Budget, costs } from '../cost.js';
 import { magnitudesOf, observableOf } from '../readout.js';
 import { defaultError, type Request } from '../request.js';
 import { pilotStates, SignedSampler, type BoxPopulationSize } from '../sampler.js';
@@ -25,8 +25,14 @@ const work = { pilot: 5e7, cheapReplica: 2.5e7, replica: 1e10, sparseReplica: 1.
  */
 const slicesExponent = [1, 0.8];
 
+/** Without a target error, an observable may be so many times less precise, in proportion, than the largest. */
+const mostImbalance = 4;
+
 /** A size is extrapolated from a pilot up to so many times smaller. */
 const furthestGuess = 4;
+
+/** The replicas in a round of pilots in a box. */
+const boxPilots = { least: 2, most: 8 };
 
 /** Without a box: the size of the first pilots, and their number in a round. */
 const sparsePilot = { slices: 8, walkers: 250, replicas: 8 };
@@ -44,12 +50,14 @@ interface Sizing extends BoxPopulationSize {
 type Wanted = (magnitude: number) => number;
 
 /** Sizes the replicas by pilots, whose samples are discarded. More work in each pays better than more of them. */
-export function planPopulation(request: Request, key: StreamKey): PopulationPlan {
+export function planPopulation(request: Request, key: StreamKey, budget = new Budget()): PopulationPlan {
   const { problem, settings, cutoff, rescaling, solution } = request;
   const { samples, replicas = usualReplicas } = settings;
   const errorFor = (magnitude: number): number => settings.targetError ?? defaultError(request, magnitude);
   const wanted: Wanted = (magnitude) => wantedSd(magnitude, samples ? Infinity : errorFor(magnitude), replicas);
-  const sizing = solution ? sizeInBox(request, solution, wanted, key) : sizeSparse(request, wanted, key);
+  const sizing = solution
+    ? sizeInBox(request, solution, wanted, key, budget)
+    : sizeSparse(request, wanted, key, budget);
 
   const { walkers, slices, exactJumps, magnitude, sd, sampledShare } = sizing;
   const sampleCost = sizing.work + costs.cell * cellCount(problem);
@@ -74,10 +82,16 @@ function walkersFor(
 }
 
 /** In a box the error falls like 1 / slices or faster, and only like walkers^-1/2, so it is the slices that grow. */
-function sizeInBox(request: Request, { box, values }: BoxSolution, wantedFor: Wanted, key: StreamKey): Sizing {
+function sizeInBox(
+  request: Request,
+  { box, values }: BoxSolution,
+  wantedFor: Wanted,
+  key: StreamKey,
+  budget: Budget,
+): Sizing {
   const { problem, settings, cutoff, rescaling } = request;
   const { exactJumps = 1 } = settings;
-  const sampler = new SignedSampler(problem, { cutoff, rescaling, maxEvents: settings.maxEvents }, box);
+  const sampler = new SignedSampler(problem, { cutoff, rescaling, maxEvents: settings.maxEvents, budget }, box);
   const magnitude = largest(request.magnitudes);
   const [mostSd, wanted] = [mostRelativeSd * magnitude, wantedFor(magnitude)];
 
@@ -94,7 +108,8 @@ function sizeInBox(request: Request, { box, values }: BoxSolution, wantedFor: Wa
   let size = sized(settings.slices ?? least.slices, settings.walkers ?? least.walkers);
   for (let round = 0; ; round++) {
     if (!isAffordable(size)) throw signProblem('more slices than can be afforded');
-    const pilots = Math.round(Math.max(2, Math.min(8, work.pilot / size.work)));
+    const pilots = Math.round(Math.max(boxPilots.least, Math.min(boxPilots.most, work.pilot / size.work)));
+    budget.spend(pilots * size.work);
     const errors = new Float64Array(values.length);
     let sampledShare = 0;
     for (let pilot = 0; pilot < pilots; pilot++) {
@@ -124,19 +139,26 @@ function sizeInBox(request: Request, { box, values }: BoxSolution, wantedFor: Wa
     const next = grow(sd > mostSd ? 2 : Math.min(needed, furthestGuess));
     if (sd <= mostSd && !isAffordable(next)) return accept(size, sd);
     if (sd <= mostSd && needed <= furthestGuess) return accept(next, wanted);
+    const lastRound = Math.max(work.pilot, boxPilots.least * next.work) > budget.left;
+    if (sd <= mostSd && lastRound && isAffordable(grow(needed))) return accept(grow(needed), wanted);
     size = next;
   }
 }
 
 /** Without a box the error falls like walkers^-1/2, once there are enough of them for signs to meet and cancel. */
-function sizeSparse(request: Request, wanted: Wanted, key: StreamKey): Sizing {
+function sizeSparse(request: Request, wanted: Wanted, key: StreamKey, budget: Budget): Sizing {
   const { problem, settings, rescaling } = request;
   if (settings.exactJumps === 1) {
     const fact =
       'jumps can be summed only in a box, and this network has too many states for one. Use 0, or leave it out.';
     throw new InputError(fact, { key: ['settings', 'exactJumps'] });
   }
-  const sampler = new SignedSampler(problem, { rescaling, maxEvents: settings.maxEvents, maxStates: pilotStates });
+  const sampler = new SignedSampler(problem, {
+    rescaling,
+    maxEvents: settings.maxEvents,
+    maxStates: pilotStates,
+    budget,
+  });
   const perWalker = (slices: number): number =>
     costs.sparseWalker * problem.observables.length * (slices + problem.times.length);
   const mostWalkers = (slices: number): number => work.sparseReplica / perWalker(slices);
@@ -146,6 +168,7 @@ function sizeSparse(request: Request, wanted: Wanted, key: StreamKey): Sizing {
     const [cells, masses] = [emptyMoments(cellCount(problem)), emptyMoments(1)];
     let exitRate = 0;
     for (let pilot = 0; pilot < sparsePilot.replicas; pilot++) {
+      budget.spend(walkers * perWalker(slices));
       const replica = sampler.sparseReplica({ slices, walkers }, [...key, round, pilot]);
       addSample(cells, readCells(problem, replica.coefficients));
       addSample(masses, Float64Array.of(replica.mass));
@@ -176,17 +199,20 @@ function sizeSparse(request: Request, wanted: Wanted, key: StreamKey): Sizing {
 }
 
 /**
- * The largest standard deviation of any cell. A small observable that has a high relative variance counts as if it were
- * as large as the largest.
+ * The largest standard deviation of any cell, in the units of the largest observable. A small observable counts in
+ * proportion if its signs are out of control, or if no target error says what is enough for it.
  */
-function decisiveSd({ problem }: Request, sds: Float64Array, magnitudes: readonly number[]): number {
+function decisiveSd({ problem, settings }: Request, sds: Float64Array, magnitudes: readonly number[]): number {
   const share = largest(sds.map((sd, cell) => sd / magnitudes[observableOf(problem, cell)]));
-  return share > mostRelativeSd ? share * largest(magnitudes) : largest(sds);
+  const scaled = share * largest(magnitudes);
+  if (share > mostRelativeSd) return scaled;
+  return Math.max(largest(sds), settings.targetError === undefined ? scaled / mostImbalance : 0);
 }
 
 function signProblem(need: string): UnreliableError {
   return new UnreliableError(
     `The population estimator's variance diverges here: for opposite signs to cancel it would take ${need}. ` +
-      'Try a shorter time or a narrower range of starts. For a Langevin equation, --estimator direct has no signs.',
+      'Try a shorter time or a narrower range of starts. For a Langevin equation, leave out --estimator and the ' +
+      'settings of the dual, or use solve.',
   );
 }

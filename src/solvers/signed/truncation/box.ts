@@ -1,7 +1,7 @@
 import { limits } from '../../../limits.js';
 import { pow } from '../../../math/elementary.js';
 import type { Generator } from '../../../math/sparse/generator.js';
-import { createRk4, stableStep } from '../../../math/sparse/rk4.js';
+import { createRk4, stableStep, stepsFor } from '../../../math/sparse/rk4.js';
 import { horizonOf, intervalsOf } from '../../../model/cells.js';
 import type { SignedProblem, SignedObservable } from '../../../model/problem.js';
 import { createReader, readCells, toCoefficients, type Coefficients } from '../coefficients.js';
@@ -26,11 +26,17 @@ const mostIntermediatePoints = 64;
 /** What may be spent on a step below the stable one, in one of a series of boxes and in one that clips nothing. */
 const finerStepWork = { clipped: 2.5e6, whole: 1e8 };
 
+/** A decaying weight sticks at a subnormal number, where arithmetic is seven times slower, unless it is set to 0. */
+const stepsBetweenFlushes = 512;
+
 export const entriesOf = ({ generator }: Box): number => generator.rate.length + generator.diagonal.length;
 
 export function rk4Work(problem: SignedProblem, box: Box, step: number): number {
   return (
-    4 * costs.entry * entriesOf(box) * problem.observables.length * (horizonOf(problem) / step + problem.times.length)
+    4 *
+    (costs.product + costs.entry * entriesOf(box)) *
+    problem.observables.length *
+    (horizonOf(problem) / step + problem.times.length)
   );
 }
 
@@ -38,9 +44,10 @@ export function rk4Work(problem: SignedProblem, box: Box, step: number): number 
  * In a large box the fastest modes are at its edge and carry nothing, so the stable step is also accurate. In a small
  * one they may be the answer, and a much finer step costs little. A box that clips nothing is solved only once.
  */
-export function automaticStep(problem: SignedProblem, box: Box): number {
+export function automaticStep(problem: SignedProblem, box: Box, mostWork = Infinity): number {
   const stable = Math.min(stableStep(box.generator), horizonOf(problem) || 1);
-  const spare = (box.graph.clipped ? finerStepWork.clipped : finerStepWork.whole) / rk4Work(problem, box, stable);
+  const spare =
+    Math.min(mostWork, finerStepWork[box.graph.clipped ? 'clipped' : 'whole']) / rk4Work(problem, box, stable);
   return stable / Math.max(1, Math.min(spare, 500));
 }
 
@@ -48,7 +55,13 @@ export function solveBox(problem: SignedProblem, box: Box, step = automaticStep(
   const advance = createRk4(box.generator);
   const early = intermediateShares.map((share) => share * horizonOf(problem));
   const times = [...new Set([...early, ...problem.times])].sort((a, b) => a - b);
-  const all = evolve({ ...problem, times }, box, (weights, duration) => advance(weights, duration, step));
+  const all = evolve({ ...problem, times }, box, (weights, duration) => {
+    const steps = stepsFor(duration, step);
+    for (let done = 0; done < steps; done += stepsBetweenFlushes) {
+      advance(weights, (duration * Math.min(stepsBetweenFlushes, steps - done)) / steps, step);
+      for (let i = 0; i < weights.length; i++) if (Math.abs(weights[i]) < 2 ** -1022) weights[i] = 0;
+    }
+  });
 
   const width = problem.observables.length;
   const places = new Map(times.map((time, i) => [time, i * width]));
@@ -57,19 +70,16 @@ export function solveBox(problem: SignedProblem, box: Box, step = automaticStep(
     vectors: wanted.flatMap((time) => problem.observables.map((_, i) => all.vectors[(places.get(time) ?? 0) + i])),
   });
   const coefficients = only(problem.times);
-  const seen = createReader(problem, only(early))(scatter(problem.at.values));
+  const seen = createReader(problem, only(early))(scatter(problem.at.values, mostIntermediatePoints));
   const size = seen.length / early.length;
   const intermediate = early.map((time, i) => ({ time, values: seen.subarray(i * size, (i + 1) * size) }));
   return { box, step, coefficients, values: readCells(problem, coefficients), intermediate };
 }
 
 /** A few of the points. Steps of the golden ratio fall in with no axis of a grid. */
-function scatter(points: readonly Float64Array[]): readonly Float64Array[] {
-  if (points.length <= mostIntermediatePoints) return points;
-  return Array.from(
-    { length: mostIntermediatePoints },
-    (_, i) => points[Math.floor(((i * 0.618034) % 1) * points.length)],
-  );
+export function scatter(points: readonly Float64Array[], most: number): readonly Float64Array[] {
+  if (points.length <= most) return points;
+  return Array.from({ length: most }, (_, i) => points[Math.floor(((i * 0.618034) % 1) * points.length)]);
 }
 
 /** Every state that the starts can reach within a cutoff, and the signed master equation on them. */

@@ -1,14 +1,15 @@
 import { InputError } from '../../../errors.js';
 import { limits } from '../../../limits.js';
+import { pow } from '../../../math/elementary.js';
 import { largest } from '../../../math/statistics/max-norm.js';
 import { cellsOf, describeRow } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { Settings } from '../../../model/settings.js';
 import { candidateDuals, type Dual, type DualProblem } from '../candidate-duals.js';
+import type { Budget } from '../cost.js';
 import { replicaWork } from '../population/cost.js';
-import { searchBox, type Accuracy } from './basis-search.js';
 import { leastCutoff } from './box.js';
-import { Refinement, type RefinementOptions, type Level, type Tolerance } from './refinement.js';
+import { Refinement, type Level, type Tolerance } from './refinement.js';
 
 /** A dual with its box, or the reason that it has none. */
 export type FoundBox = Dual & { readonly refinement: Refinement } & (
@@ -22,69 +23,153 @@ export const roughest: Tolerance = (magnitude) => magnitude / 20;
 /** About ten minutes. */
 export const mostWorkForGivenBox = 5e11;
 
-/** What the box is for: RK4 as the answer, sampling in it, or a cheap look to check direct simulation by. */
-type Purpose = 'solve' | 'run' | 'glance';
-
-function accuracyFor({ targetError, exactJumps }: Settings, purpose: Purpose, dimensions: number): Accuracy {
-  const required: Tolerance = (magnitude) => targetError ?? 1e-3 * magnitude;
-  if (purpose === 'solve') {
-    return { goal: (size) => Math.min(required(size), 1e-8 * size), cheapWork: 5e8, required, mostWork: 1e10 };
-  }
+/** The work of one box: while bases are compared, in pursuit of the goal, and at the very most. */
+const work = {
+  trial: 1e8,
+  goal: { run: 5e7, solve: 5e8 },
   // Sampling a box takes some hundred times the work of solving it. With three counts or more, no box may do better.
-  const mostWork = purpose === 'run' && dimensions < 3 ? 5e9 : 3e8;
-  const accuracy: Accuracy = {
-    goal: (size) => Math.min(required(size) / 8, (exactJumps === 0 ? 2.5e-5 : 1e-5) * size),
-    cheapWork: 5e7,
-    required,
-    mostWork,
-  };
-  return purpose === 'glance'
-    ? accuracy
-    : { ...accuracy, costOf: (problem, level) => replicaWork(problem, level, required) };
+  most: { run: 5e9, runInManyDimensions: 3e8, solve: 1e10 },
+};
+
+/** A series that is far from its target may use only a part of the most work: this root of its excess, up to `most`. */
+const thrift = { root: 3, most: 10 };
+
+/** The truncation that must be met, and the one that is pursued while it is cheap, as shares of the answer. */
+const shares = {
+  required: 1e-3,
+  requiredOfCheapSolve: 1e-7,
+  // Each further state needs walkers of its own where every jump is sampled.
+  goal: { solve: 1e-8, run: 1e-5, everyJump: 2.5e-5 },
+};
+
+/** The goal of a run is also at most this share of its target error. */
+const shareOfTarget = 1 / 8;
+
+/** Powers can converge by a cancellation so heavy that only RK4 bears it. Past this work for a replica, try others. */
+const costlyReplica = 5e8;
+
+/**
+ * A small scale is wild at first and then converges fastest, so it is preferred while within this factor of the best.
+ */
+const nearBest = 5;
+
+/** The states of the first box and of any, for sampling and for RK4 alone. */
+const states = {
+  run: { mostFirstStates: 3000, mostStates: 50_000 },
+  solve: { mostFirstStates: 50_000, mostStates: 200_000 },
+};
+
+/** What the box is for: RK4 as the answer, sampling in it, or only the choice of the bases that a run would take. */
+type Purpose = 'solve' | 'run' | 'derive';
+
+interface Accuracy {
+  /** Pursued by boxes of up to `goalWork`. */
+  readonly goal: Tolerance;
+  readonly goalWork: number;
+  /** Short of this there is no answer. */
+  readonly required: Tolerance;
 }
 
-export function findBox(problem: DualProblem, settings: Settings, purpose: Purpose): FoundBox {
+function accuracyFor({ targetError, exactJumps, cutoff }: Settings, purpose: Purpose, cheaply: boolean): Accuracy {
+  const solving = purpose === 'solve';
+  const share = solving && cheaply ? shares.requiredOfCheapSolve : shares.required;
+  const target: Tolerance = (size) => targetError ?? share * size;
+  const goal = shares.goal[solving ? 'solve' : exactJumps === 0 ? 'everyJump' : 'run'];
+  return {
+    goal: (size) => Math.min(target(size) * (solving ? 1 : shareOfTarget), goal * size),
+    goalWork: work.goal[solving ? 'solve' : 'run'],
+    required: cutoff ? roughest : target,
+  };
+}
+
+type Candidate = Dual & { readonly refinement: Refinement };
+
+/** Chooses the bases and the box. With a `budget` it tries the preferred bases alone, and spends no more than that. */
+export function findBox(problem: DualProblem, settings: Settings, purpose: Purpose, budget?: Budget): FoundBox {
   const { preferred, alternatives } = candidateDuals(problem, settings);
   const cutoff = settings.cutoff && checkedCutoff(preferred.signed, settings.cutoff);
-  const insisted = purpose === 'solve' || settings.check === 'rk4';
-  const options: RefinementOptions = cutoff
+  const use = purpose === 'solve' || settings.check === 'rk4' ? 'solve' : 'run';
+  const options = cutoff
     ? { cutoff, mostFirstStates: limits.boxStates, mostStates: limits.boxStates }
-    : { mostFirstStates: insisted ? 50_000 : 3000, mostStates: insisted ? 200_000 : 50_000 };
+    : states[budget ? 'run' : use];
+  const candidateOf = (dual: Dual): Candidate => ({
+    ...dual,
+    refinement: new Refinement(dual.signed, { ...options, budget }),
+  });
+  const accuracy = accuracyFor(settings, purpose, budget !== undefined);
+  const first = candidateOf(preferred);
 
-  const duals = new Map<Refinement, Dual>();
-  const refinementFor = (dual: Dual): Refinement => {
-    const refinement = new Refinement(dual.signed, options);
-    duals.set(refinement, dual);
-    return refinement;
-  };
-  const dimensions = preferred.signed.network.species.length - 1;
-  const usual = accuracyFor(settings, purpose, insisted ? 0 : dimensions);
-  const accuracy = cutoff ? { ...usual, required: roughest, mostWork: mostWorkForGivenBox } : usual;
   // A cutoff means something else in another basis, so one that is given keeps the powers.
-  const open = !cutoff || preferred.bases?.some(({ basis }) => basis === 'hermite');
-  const refinement = searchBox(
-    refinementFor(preferred),
-    () => (open ? alternatives().map(refinementFor) : []),
-    accuracy,
-  );
+  const open = !budget && (!cutoff || preferred.bases?.some(({ basis }) => basis === 'hermite'));
+  const others = (): Candidate[] => {
+    const distinct = new Map(alternatives().map((dual) => [JSON.stringify(dual.bases), candidateOf(dual)]));
+    if (distinct.has(JSON.stringify(first.bases))) distinct.set(JSON.stringify(first.bases), first);
+    return [...distinct.values()];
+  };
+  const chosen = open ? chooseBases(first, others, accuracy, purpose) : first;
 
-  if (refinement.best && refinement.excess(accuracy.required) <= 1) {
-    return { ...(duals.get(refinement) ?? preferred), refinement, level: refinement.best };
+  const dimensions = preferred.signed.network.species.length - 1;
+  const { refinement } = chosen;
+  const mostWork =
+    use === 'run' && dimensions >= 3 ? work.most.runInManyDimensions : work.most[purpose === 'solve' ? 'solve' : 'run'];
+  if (purpose !== 'derive') {
+    pursue(refinement, accuracy, (excess) =>
+      cutoff ? mostWorkForGivenBox : mostWork / Math.min(thrift.most, pow(excess, 1 / thrift.root)),
+    );
   }
-  if (cutoff && !refinement.best) {
+  const { best } = refinement;
+  if (best && refinement.excess(accuracy.required) <= 1) return { ...chosen, level: best };
+  if (cutoff && !best && !budget && purpose !== 'derive') {
     throw new InputError(
       `this box, with the larger one that measures its truncation, passes the limit of ${limits.boxStates} states, ` +
         `${limits.boxFlows} flows or about ten minutes of RK4. Lower the cutoff, or leave it out.`,
       { key: ['settings', 'cutoff'] },
     );
   }
-  const [first] = duals.keys();
-  const otherwise =
-    problem.kind === 'langevin' && purpose !== 'glance' ? ' A run with --estimator direct needs no series.' : '';
-  const failure = refinement.best
-    ? divergence(refinement.problem, refinement.best, settings) + otherwise
-    : noBox(dimensions, first);
-  return { ...preferred, refinement: first, failure, manyDimensions: !cutoff && (dimensions >= 3 || first.ended) };
+  const manyDimensions = !cutoff && (dimensions >= 3 || first.refinement.ended);
+  const failure = best ? divergence(refinement.problem, best, settings) : noBox(dimensions, first.refinement);
+  // Sampling without a box is in the preferred bases.
+  return { ...(manyDimensions ? first : chosen), failure: failure + wayOut(problem, purpose), manyDimensions };
+}
+
+/** Refines until the goal is met. While the required accuracy is not, a box may take `mostWork` for that excess. */
+function pursue(refinement: Refinement, accuracy: Accuracy, mostWork: (excess: number) => number): void {
+  while (refinement.excess(accuracy.goal) > 1) {
+    const excess = refinement.excess(accuracy.required);
+    if (!refinement.refine(excess <= 1 ? Math.min(accuracy.goalWork, mostWork(1)) : mostWork(excess))) return;
+  }
+}
+
+/**
+ * The preferred bases stay if a short trial finds them accurate and cheap. Otherwise the others get the same trial. For
+ * sampling, the cheapest of the accurate ones is taken, and else the one that promises to converge first.
+ */
+function chooseBases(first: Candidate, others: () => Candidate[], accuracy: Accuracy, purpose: Purpose): Candidate {
+  const { goal, required } = accuracy;
+  const tryOut = ({ refinement }: Candidate): void => pursue(refinement, accuracy, () => work.trial);
+  const costOf = ({ signed, refinement }: Candidate): number =>
+    refinement.best && refinement.excess(required) <= 1 ? replicaWork(signed, refinement.best, required) : Infinity;
+
+  tryOut(first);
+  if (first.refinement.ended && !first.refinement.best) return first;
+  const accurate = first.refinement.excess((size) => Math.sqrt(goal(size) * required(size))) <= 1;
+  if (accurate && (purpose === 'solve' || costOf(first) <= costlyReplica)) return first;
+
+  const all = [...new Set([...others(), first])];
+  all.forEach(tryOut);
+  const costs = all.map((each) => (purpose === 'solve' ? Infinity : costOf(each)));
+  const cheapest = Math.min(...costs);
+  if (cheapest < Infinity) return all[costs.indexOf(cheapest)];
+  const errors = all.map(({ refinement: { best } }) => (best ? largest(best.truncation) : Infinity));
+  const least = Math.min(...errors);
+  return least < Infinity ? all[errors.findIndex((error) => error <= nearBest * least)] : first;
+}
+
+function wayOut({ kind }: DualProblem, purpose: Purpose): string {
+  if (kind === 'signed') return '';
+  return purpose === 'solve'
+    ? ' With the settings of the series left out, solve takes the lattice, and run needs no series either.'
+    : ' For a method that needs no series, leave out --estimator and the settings of the dual, or use solve.';
 }
 
 function checkedCutoff(problem: SignedProblem, given: readonly number[]): number[] {

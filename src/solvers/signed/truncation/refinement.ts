@@ -1,7 +1,7 @@
 import type { Generator } from '../../../math/sparse/generator.js';
 import { largest } from '../../../math/statistics/max-norm.js';
 import type { SignedProblem } from '../../../model/problem.js';
-import { costs } from '../cost.js';
+import { Budget, costs, OverBudget } from '../cost.js';
 import { chooseRescaling } from '../reach.js';
 import { magnitudesOf, observableOf } from '../readout.js';
 import {
@@ -25,7 +25,7 @@ function stridesOf({ network }: SignedProblem): number[] {
   return strides.toSpliced(network.weighting.counter, 1);
 }
 
-export function firstCutoff(problem: SignedProblem): number[] {
+function firstCutoff(problem: SignedProblem): number[] {
   const strides = stridesOf(problem);
   return leastCutoff(problem).map((least, i) => least + strides[i] + 1);
 }
@@ -34,7 +34,12 @@ export function firstCutoff(problem: SignedProblem): number[] {
  * The next box: wider in every count that reached its edge, and most in those that the answer depends on. Narrowing
  * one count at a time shows which they are. The last terms of the series do not, as an edge acts through the dynamics.
  */
-export function nextCutoff(problem: SignedProblem, cutoff: readonly number[], solution: BoxSolution): number[] {
+function nextCutoff(
+  problem: SignedProblem,
+  cutoff: readonly number[],
+  solution: BoxSolution,
+  budget: Budget,
+): number[] {
   const { box, values } = solution;
   const strides = stridesOf(problem);
   const counts = cutoff.map((_, i) => {
@@ -48,6 +53,7 @@ export function nextCutoff(problem: SignedProblem, cutoff: readonly number[], so
   const open = cutoff.map((_, i) => grown(i, 0.25) > grown(i, 0.1));
   const effects = cutoff.map((_, i) => {
     if (open.filter(Boolean).length < 2 || !open[i]) return 0;
+    budget.spend(rk4Work(problem, box, solution.step));
     const generator = narrowed(box.generator, (state) => counts[i][state] <= 0.8 * highest[i]);
     return largest(solveBox(problem, { ...box, generator }).values.map((value, cell) => value - values[cell]));
   });
@@ -90,6 +96,8 @@ export interface RefinementOptions {
   /** The states of the first box, past which there are too many dimensions for any box. */
   readonly mostFirstStates: number;
   readonly mostStates: number;
+  /** Pays for all the levels. */
+  readonly budget?: Budget;
 }
 
 const settled: Tolerance = (magnitude) => 1e-4 * magnitude;
@@ -101,13 +109,13 @@ export class Refinement {
   best?: Level;
   /** Whether there is no further level. */
   ended = false;
-  /** Levels solved since the best one. */
-  levelsWithoutGain = 0;
 
   private last?: { cutoff: readonly number[]; solution: BoxSolution };
   /** The widest truncation of each curve, on the last two levels. */
   private readonly trend: number[][] = [];
-  private overflowed = false;
+  /** Whether the values have overflowed, or the budget has run out. */
+  private stopped = false;
+  private readonly budget: Budget;
   private next?: { cutoff: readonly number[]; box: Box };
 
   constructor(
@@ -115,30 +123,44 @@ export class Refinement {
     private readonly options: RefinementOptions,
   ) {
     this.rescaling = chooseRescaling(problem);
+    this.budget = options.budget ?? new Budget();
   }
 
   /** Solves the next box if that takes at most so much work, and says whether it did. */
   refine(mostWork: number): boolean {
+    try {
+      return this.solveNext(mostWork);
+    } catch (error) {
+      if (!(error instanceof OverBudget)) throw error;
+      this.stopped = true;
+      return false;
+    }
+  }
+
+  private solveNext(mostWork: number): boolean {
     const { problem, last } = this;
-    if (this.overflowed) return false;
+    if (this.stopped) return false;
     this.next ??= this.explore();
     if (!this.next) return false;
     const { cutoff, box } = this.next;
     // A box that clips nothing has no larger one. It is compared with itself at half the step.
-    const step = last?.solution.box === box ? last.solution.step / 2 : automaticStep(problem, box);
+    const step =
+      last?.solution.box === box ? last.solution.step / 2 : automaticStep(problem, box, this.budget.left / 5);
     if (rk4Work(problem, box, step) + costs.flow * entriesOf(box) > mostWork) return false;
+    this.budget.spend(rk4Work(problem, box, step));
 
     const solution = solveBox(problem, box, step);
     [this.last, this.next] = [{ cutoff, solution }, undefined];
     if (!last) return true;
     const level = this.judge(last.cutoff, last.solution, solution);
     followTrend(level.truncation, this.trend, problem.at.values.length);
-    this.overflowed = largest(solution.values) === Infinity && largest(last.solution.values) > 1e100;
+    this.stopped = largest(solution.values) === Infinity && largest(last.solution.values) > 1e100;
     // An answer that is huge in earnest settles with a larger truncation than the first boxes, which missed it, had.
     const settles = this.excess(settled, level) <= 1 && this.excess(settled) > 100;
-    const better = !this.best || settles || largest(level.truncation) <= largest(this.best.truncation);
-    this.levelsWithoutGain = better ? 0 : this.levelsWithoutGain + 1;
-    if (better) this.best = level;
+    // Each observable counts in its own units, or the rounding of a large one would hide the gain of a small one.
+    const { magnitudes } = this.best ?? level;
+    if (settles || this.excess(settled, { ...level, magnitudes }) <= this.excess(settled) || !this.best)
+      this.best = level;
     this.ended = this.options.cutoff !== undefined || last.solution.box === box;
     return true;
   }
@@ -152,7 +174,8 @@ export class Refinement {
 
   judge(cutoff: readonly number[], solution: BoxSolution, comparison: BoxSolution): Level {
     const { problem } = this;
-    const floors = earlierGaps(problem, solution, comparison);
+    // A box that clips nothing cannot relax to a wrong value.
+    const floors = earlierGaps(problem, solution, solution.box.graph.clipped ? comparison : solution);
     const truncation = truncationOf(solution.values, comparison.values, problem.at.values.length, floors);
     if (solution.box.graph.clipped && hasLeaked(problem, solution, comparison)) truncation.fill(Infinity);
     return {
@@ -165,11 +188,13 @@ export class Refinement {
   }
 
   private explore(): Refinement['next'] {
-    const { problem, options, last, rescaling } = this;
+    const { problem, options, last, rescaling, budget } = this;
     if (this.ended) return undefined;
     if (last && !last.solution.box.graph.clipped) return { cutoff: last.cutoff, box: last.solution.box };
-    const cutoff = last ? nextCutoff(problem, last.cutoff, last.solution) : (options.cutoff ?? firstCutoff(problem));
-    const box = exploreBox(problem, { cutoff, rescaling }, last ? options.mostStates : options.mostFirstStates);
+    const cutoff = last
+      ? nextCutoff(problem, last.cutoff, last.solution, budget)
+      : (options.cutoff ?? firstCutoff(problem));
+    const box = exploreBox(problem, { cutoff, rescaling, budget }, last ? options.mostStates : options.mostFirstStates);
     this.ended = !box;
     return box && { cutoff, box };
   }
