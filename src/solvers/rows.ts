@@ -35,7 +35,10 @@ function rowsOf(problem: Problem, settings: Settings, { samplings, check = {} }:
       mean: moments.mean[cell],
       ...defined({
         stderr: spread ? errorOf(estimate, cell, check.sd?.[cell]) : undefined,
-        sd: spread && samplerOf(estimate.plan).unit === 'samples' ? standardDeviation(moments, cell) : undefined,
+        sd:
+          spread && samplerOf(estimate.plan).unit === 'samples'
+            ? standardDeviation(estimate.tally.singles ?? moments, cell)
+            : undefined,
         reference: check.reference?.[cell],
         ...box,
         bias: assessed?.bias[cell],

@@ -62,6 +62,8 @@ export interface DirectPlan extends Workload {
   readonly refinement?: number;
   /** The share of the paths that are also taken in steps twice as long. The default is all. */
   readonly twinShare?: number;
+  /** Whether a sample is the mean of two paths with opposed noise. */
+  readonly antithetic?: boolean;
   /** How large each observable gets along a path. */
   readonly magnitudes?: readonly number[];
 }

@@ -13,6 +13,8 @@ export interface Tally {
   readonly histograms?: readonly Histogram[];
   /** Direct simulation: for each cell, the value at the step used less the value at twice that step, over some or all paths. */
   readonly stepChange?: Moments;
+  /** Direct simulation, where a sample is the mean of an antithetic pair: the cells over single paths. */
+  readonly singles?: Moments;
   /** Direct simulation. Files of format 1 lack it. */
   readonly extremes?: Extremes;
   /** Signed networks, where the solution is to be kept. In a sparse run it grows with the states reached. */
@@ -27,6 +29,7 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
     moments: mergeMoments(a.moments, b.moments),
     histograms: others && a.histograms?.map((histogram, cell) => mergeHistograms(histogram, others[cell])),
     stepChange: a.stepChange && b.stepChange && mergeMoments(a.stepChange, b.stepChange),
+    singles: a.singles && b.singles && mergeMoments(a.singles, b.singles),
     extremes: a.extremes && b.extremes && mergeExtremes(a.extremes, b.extremes),
     expansion: a.expansion && b.expansion && mergeExpansions(a.expansion, b.expansion),
   };

@@ -99,6 +99,7 @@ const estimatorPlans: { readonly [Name in Estimator]: z.ZodType<Extract<Plan, { 
     step: positive,
     refinement: positive.optional(),
     twinShare: positive.optional(),
+    antithetic: z.boolean().optional(),
     magnitudes: z.array(z.number().min(0)).optional(),
   }),
 };
@@ -137,6 +138,7 @@ export const tally = record<Tally>({
   moments,
   histograms: z.array(histogram).optional(),
   stepChange: moments.optional(),
+  singles: moments.optional(),
   extremes: record<Extremes>({ least: doubles, greatest: doubles, gaps: doubles }).optional(),
   expansion: expansion.optional(),
 });

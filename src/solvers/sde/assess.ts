@@ -1,7 +1,7 @@
 import { slotsOf } from '../../math/expression/evaluator.js';
 import { isZero, namesIn, substitute, constant, type Expression } from '../../math/expression/expression.js';
 import { simplify } from '../../math/expression/simplify.js';
-import { standardDeviation, standardError, type Moments } from '../../math/statistics/moments.js';
+import { standardDeviation, standardError } from '../../math/statistics/moments.js';
 import type { Tally } from '../../math/statistics/tally.js';
 import { cellsOf, describeRow } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
@@ -70,9 +70,9 @@ export function byObservable(problem: LangevinProblem, cells: number, of: (cell:
 }
 
 /** How large each observable is, as a yardstick for its errors. */
-export const sizesOf = (problem: LangevinProblem, moments: Moments): number[] =>
+export const sizesOf = (problem: LangevinProblem, { moments, singles = moments }: Tally): number[] =>
   byObservable(problem, moments.mean.length, (cell) =>
-    Math.max(Math.abs(moments.mean[cell]), spreadShare * standardDeviation(moments, cell) || 0),
+    Math.max(Math.abs(moments.mean[cell]), spreadShare * standardDeviation(singles, cell) || 0),
   );
 
 /** What a tally of paths says of its own errors. */
@@ -89,7 +89,7 @@ export function assessPaths(problem: LangevinProblem, plan: DirectPlan, tally: T
   const isRandom = randomness(problem);
   const unsure = Array.from(bias, (_, cell) => doubtOf(tally, cell, isRandom));
 
-  const sizes = sizesOf(problem, moments).map((size, i) => Math.max(size, negligible * (plan.magnitudes?.[i] ?? 0)));
+  const sizes = sizesOf(problem, tally).map((size, i) => Math.max(size, negligible * (plan.magnitudes?.[i] ?? 0)));
   const swamped = bias.findIndex((error, cell) => {
     const allowed = swamping * sizes[observableOf(problem, cell)] + 5 * standardError(moments, cell);
     const sampled = Number.isFinite(moments.mean[cell] + allowed);

@@ -5,7 +5,8 @@ import { assemble } from '../../math/wasm/text.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { timeMesh } from '../../model/time-mesh.js';
 import { equationOf, type Equation } from './equation.js';
-import { address, mostLanes, pairBytes, writeProgram, type Functions, type Program } from './program.js';
+import { pairBytes } from './loops.js';
+import { address, mostLanes, writeProgram, type Functions, type Program } from './program.js';
 import type { Scheme } from './schemes.js';
 
 /** The bytes of normal variates that are kept, so that the next start can use them again. They fit the second cache. */
@@ -20,20 +21,21 @@ export interface Kernel {
   readonly functions: Functions;
   readonly costs: Program['costs'];
   readonly doubles: Float64Array;
-  /** Addresses: room for four states, the variates of one step, a point, and two sets of observed values. */
+  /** Addresses: room for four states, the variates of one step, a point, two sets of observed values, and means of pairs. */
   readonly room: {
     readonly states: number[];
     readonly normals: number;
     readonly point: number;
     readonly values: number[];
+    readonly means: number;
   };
   readonly tape: Tape;
 }
 
 /** The normal variates of one block of paths. They are made as they are needed. */
 export interface Tape {
-  /** Begins a new sequence. */
-  seed(stream: Stream): void;
+  /** Begins a new sequence, in which the variates of the two paths of each pair have some correlation. */
+  seed(stream: Stream, correlation?: number): void;
   /** Begins the same sequence again. */
   rewind(): void;
   /** The address of the next so many bytes of variates. */
@@ -96,6 +98,7 @@ function layOut(problem: LangevinProblem, equation: Equation, program: Program, 
     normals: reserve(perPath(equation.processes.length)),
     point: reserve(8 * problem.at.names.length),
     values: [0, 1].map(() => reserve(perPath(problem.observables.length))),
+    means: reserve(perPath(1)),
   };
   const tapeStart = reserve(Math.max(tapeBytes, 2 * perPath(equation.processes.length)));
   memory.grow(Math.max(0, Math.ceil((end - memory.buffer.byteLength) / 2 ** 16)));
@@ -105,10 +108,10 @@ function layOut(problem: LangevinProblem, equation: Equation, program: Program, 
   return { scheme, equation, mesh, functions, costs, doubles: new Float64Array(memory.buffer), room, tape };
 }
 
-function createTape({ normals }: Functions, memory: ArrayBuffer, start: number, end: number): Tape {
+function createTape({ normals, correlate }: Functions, memory: ArrayBuffer, start: number, end: number): Tape {
   const generators = new Int32Array(memory, address.generators, 8);
   const seeds = new Int32Array(8);
-  let [cursor, filled, made] = [start, start, 0];
+  let [cursor, filled, made, likeness] = [start, start, 0, 0];
   let overwritten = false;
 
   function restart(): void {
@@ -118,7 +121,8 @@ function createTape({ normals }: Functions, memory: ArrayBuffer, start: number, 
   }
 
   return {
-    seed(stream) {
+    seed(stream, correlation = 0) {
+      likeness = correlation;
       for (let i = 0; i < seeds.length; i++) seeds[i] = stream.next();
       restart();
     },
@@ -131,6 +135,7 @@ function createTape({ normals }: Functions, memory: ArrayBuffer, start: number, 
       const lacking = turnBytes * Math.ceil((cursor + bytes - filled) / turnBytes);
       if (lacking > 0) {
         normals(filled, filled + lacking);
+        if (likeness) correlate(filled, lacking / pairBytes, likeness, Math.sqrt(1 - likeness * likeness));
         filled += lacking;
         made += lacking / 8;
       }

@@ -18,5 +18,5 @@ export const direct: Sampler<'direct', LangevinProblem, DirectPlan> = {
   plan: (problem, settings, pilot) => planDirect(problem, settings, pilot),
   sample: (problem, { quantiles, histogram }, plan, { size, stream }) =>
     drawPaths(problem, plan, size, createStream(stream), Boolean(quantiles ?? histogram)).tally,
-  describe: ({ step }, samples) => ({ estimator: 'direct', samples, step }),
+  describe: ({ step, antithetic }, count) => ({ estimator: 'direct', samples: antithetic ? 2 * count : count, step }),
 };

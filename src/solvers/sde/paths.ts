@@ -2,7 +2,7 @@ import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { brokenStep, singular, stalled } from './faults.js';
 import type { Kernel } from './kernel.js';
-import { pairBytes } from './program.js';
+import { pairBytes } from './loops.js';
 
 /** Formulas are evaluated this share of the horizon inside each span of the mesh, so on the right side of a jump. */
 const inset = 2 ** -41;
@@ -34,6 +34,7 @@ export interface Snapshot {
 export class Paths {
   time = 0;
   lanes = 0;
+  twinned = false;
   /** Addresses of the states. */
   readonly fine: number;
   coarse: number;
@@ -42,7 +43,6 @@ export class Paths {
 
   private readonly between: number;
   private spare: number;
-  private twinned = false;
   private pairs = 0;
   /** The span of the mesh that the paths are in, and the strides that they have taken. */
   private span = 0;
@@ -72,7 +72,8 @@ export class Paths {
     const { doubles } = this.kernel;
     const [first, pair, all] = [this.fine / 8, 2 * state.length, 2 * state.length * this.pairs];
     for (let i = 0; i < pair; i++) doubles[first + i] = state[i >> 1];
-    for (let i = first + pair; i < first + all; i++) doubles[i] = doubles[i - pair];
+    for (let done = pair; done < all; done *= 2)
+      doubles.copyWithin(first + done, first, first + Math.min(done, all - done));
     if (twinned) doubles.copyWithin(this.coarse / 8, first, first + all);
   }
 

@@ -1,6 +1,6 @@
 import { UnreliableError } from '../../errors.js';
 import { createStream, type StreamKey } from '../../math/random/stream.js';
-import { standardDeviation, standardError } from '../../math/statistics/moments.js';
+import { standardDeviation, standardError, worstStandardError } from '../../math/statistics/moments.js';
 import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { byObservable, convergenceOf, randomness, sizesOf, type Convergence } from './assess.js';
@@ -31,7 +31,7 @@ export interface Survey extends Costing {
 /** What a pilot run found of one observable, at the worst of its cells. */
 export interface Finding extends Convergence {
   readonly size: number;
-  /** The standard deviations of a path's value, and of its difference from its twin's. */
+  /** The standard deviations of a sample, and of its difference from its twin. */
   readonly spread: number;
   readonly changeSpread: number;
   /** The bias, or as much of it as the pilot could have missed. */
@@ -41,6 +41,8 @@ export interface Finding extends Convergence {
 }
 
 export interface Pilot extends Costing {
+  /** How many times fewer paths antithetic pairs need for the worst cell. It is 1 without them. */
+  readonly gain: number;
   readonly findings: readonly Finding[];
 }
 
@@ -84,7 +86,7 @@ export function runPilot(
   const error = (cell: number): number => standardError(stepChange, cell);
   const isRandom = randomness(problem);
 
-  const sizes = sizesOf(problem, moments);
+  const sizes = sizesOf(problem, tally);
   const spreads = largest((cell) => standardDeviation(moments, cell));
   const changeSpreads = largest((cell) => standardDeviation(stepChange, cell));
   const evident = largest((cell) => change(cell) - 3 * error(cell));
@@ -97,7 +99,8 @@ export function runPilot(
     const unseen = spreads[i] === 0 && problem.at.values.some((_, point) => isRandom(last + point));
     return { order, factor, size: sizes[i], spread: spreads[i], changeSpread: changeSpreads[i], bias, unseen };
   });
-  return { level, cost, findings };
+  const [single, paired] = [tally.singles ?? moments, moments].map((each) => worstStandardError(each));
+  return { level, cost, findings, gain: (single * single) / (paired * paired) };
 }
 
 /** A coarse step may carry a path out of a formula's range where a finer one would not. So a fault must come three times. */

@@ -30,6 +30,8 @@ const pilots = { fewestPaths: 16, mostPaths: 16_384, most: 6 };
 const levelRatio = 1.125;
 /** At least this share of the paths has a twin. */
 const fewestTwins = 1 / 16;
+/** Antithetic pairs are drawn if they save at least this factor. */
+const leastGain = 1.5;
 /** Samples that a batch may hold for its histograms. */
 const mostBinned = 2 ** 21;
 
@@ -59,6 +61,9 @@ export function planDirect(
   const first = survey(problem, scheme, given, key);
   const { orderAt, magnitudes } = first;
 
+  // Pairs pay only in a long run, and would change what a given number of samples or a histogram means.
+  let antithetic = noisy && scheme === 'heun' && !binned && samples === undefined && targetError !== undefined;
+
   const costAt = ({ cost, level: measured }: Costing, level: number, twinShare: number): number =>
     ((cost.steps + twinShare * cost.twin) * level) / measured + cost.rest + (binned ? binningCost(problem) : 0);
 
@@ -66,7 +71,7 @@ export function planDirect(
     const affordable = Math.min(work.pilot, budget / 16) / costAt(previous ?? first, level, 1);
     const most = Math.min(pilots.mostPaths, Math.max(paths.least, samples ?? Infinity));
     const count = noisy ? Math.round(clamp(affordable, pilots.fewestPaths, most)) : 2;
-    return runPilot(problem, { level, order: orderAt(level), count }, key, previous);
+    return runPilot(problem, { level, order: { ...orderAt(level), antithetic }, count }, key, previous);
   }
 
   /** The paths that are drawn whatever they cost, and those that are drawn if the budget allows. */
@@ -119,6 +124,10 @@ export function planDirect(
 
   if (crossCheck && costAt(first, first.level, 0) * (noisy ? paths.least / 16 : 2) > budget) throw tooDear();
   let pilot = steadily(first.level, given, pilotAt);
+  if (antithetic && !(pilot.gain > leastGain)) {
+    antithetic = false;
+    pilot = pilotAt(pilot.level);
+  }
   let { level } = pilot;
   for (let round = 1; !given; round++) {
     level = lowestLevel(pilot, pilot.level, ({ fine }) => fine);
@@ -138,6 +147,7 @@ export function planDirect(
     method: 'direct',
     ...orderAt(level),
     twinShare,
+    ...(antithetic && { antithetic }),
     magnitudes,
     batchSize,
     count: Math.ceil(count),

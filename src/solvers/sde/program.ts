@@ -1,18 +1,16 @@
 import { InputError } from '../../errors.js';
-import { sum, type Expression } from '../../math/expression/expression.js';
+import type { Expression } from '../../math/expression/expression.js';
 import { operations, type Operator } from '../../math/expression/operators.js';
 import { normalsFunction } from '../../math/wasm/normals.js';
-import { advanceBy, block, get, int, load, locals, real, set, store } from '../../math/wasm/text.js';
+import { block, get, load, locals, real, set, store } from '../../math/wasm/text.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { Equation } from './equation.js';
+import { arrayFunctions, head, lane, overPairs, pairBytes, splat, type ArrayFunctions } from './loops.js';
 import { createRoutine, type Routine } from './routine.js';
 import { commute, eulerStep, evaluateAt, heunStep, squaredRates, type Scheme } from './schemes.js';
 
 /** The most paths that go side by side. So many make the calls from JavaScript cheap, and still fit the first cache. */
 export const mostLanes = 128;
-
-/** The bytes of a pair of doubles. States and variates lie pair of paths by pair, and values observable by observable. */
-export const pairBytes = 16;
 
 /** Where the generators' state, the five pairs that `summarize` leaves, and the table of constants lie. */
 export const address = { generators: 0, summary: 32, constants: 112 } as const;
@@ -22,13 +20,13 @@ const mostLocals = 49_000;
 
 /** Nominal nanoseconds that an instruction takes for one path, fitted to the equations under test/cases. */
 const instructionCosts: readonly [pattern: RegExp, cost: number][] = [
-  [/\((f64x2|i64x2|v128)\./g, 0.085],
+  [/\((f64x2|i64x2|v128)\./g, 0.06],
   [/\(f64x2\.(div|sqrt)/g, 1],
   [/\(call /g, 40],
 ];
 
 /** The functions of a kernel. `pairs` counts pairs of paths, and the other whole numbers are addresses. */
-export interface Functions {
+export interface Functions extends ArrayFunctions {
   /** One step of length h between two times. It returns a number that is finite if every new value is. */
   step(source: number, normals: number, target: number, pairs: number, h: number, from: number, to: number): number;
   /** The same with the processes in reverse order, where that differs. */
@@ -38,10 +36,6 @@ export interface Functions {
   /** Writes every observable. `point` holds the values under `at`. */
   observe(source: number, point: number, target: number, pairs: number, time: number): void;
   normals(at: number, end: number): void;
-  /** Writes `weight · (a + sign · b)`. */
-  blend(a: number, b: number, target: number, pairs: number, weight: number, sign: number): void;
-  /** Leaves, by lane: the sums of the distances from the first value, of their squares and of the gaps between neighbours; the least; the greatest. */
-  summarize(source: number, pairs: number): void;
 }
 
 /** An equation's kernel as WebAssembly text, and what its caller must provide. */
@@ -80,8 +74,7 @@ export function writeProgram(problem: LangevinProblem, equation: Equation, schem
     ...called.map(callFunction),
     ...loops.map((loop) => loop.text),
     normalsFunction(address.generators, (value) => tabulate(new Float32Array(4).fill(value))),
-    blendFunction(),
-    summarizeFunction(),
+    ...arrayFunctions(address.summary),
   );
   return { scheme, text, constants, called, costs: { step: step.cost, rate: rate.cost, observe: observe.cost } };
 }
@@ -91,25 +84,6 @@ interface Loop {
   readonly cost: number;
   readonly called: readonly Operator[];
 }
-
-const splat = (name: string): string => `(f64x2.splat ${get(name)})`;
-const lane = (name: string, index: number): string => `(f64x2.extract_lane ${index} ${get(name)})`;
-const head = (name: string, whole: string[], doubles: string[] = [], result = ''): string =>
-  [
-    `func (export "${name}")`,
-    ...whole.map((each) => `(param $${each} i32)`),
-    ...doubles.map((each) => `(param $${each} f64)`),
-    result && `(result ${result})`,
-  ].join(' ');
-
-/** A loop over `$pairs`, in which each address moves on by so many pairs of doubles. */
-const overPairs = (strides: Record<string, number>, body: readonly string[]): string =>
-  block(
-    'loop $next',
-    body.join('\n'),
-    ...Object.entries(strides).map(([name, stride]) => advanceBy(name, int(stride * pairBytes))),
-    `(br_if $next (local.tee $pairs (i32.sub ${get('pairs')} ${int(1)})))`,
-  );
 
 function loopOf(title: string, routine: Routine, strides: Record<string, number>, last: string[], result = ''): Loop {
   const { before, body, locals: names, called } = routine.finish(last);
@@ -137,8 +111,10 @@ function stepFunction(name: string, equation: Equation, routine: Routine, scheme
     routine,
     { source: size, normals: processes, target: size },
     [
-      ...values.map((x, i) => store(i * pairBytes, get('target'), routine.write(x))),
-      set('result', real('add', get('result'), routine.write(sum(values)))),
+      ...values.flatMap((x, i) => [
+        store(i * pairBytes, get('target'), routine.write(x)),
+        set('result', real('add', get('result'), routine.write(x))),
+      ]),
     ],
     `(f64.add ${lane('result', 0)} ${lane('result', 1)})`,
   );
@@ -187,35 +163,5 @@ function callFunction(operator: Operator): string {
   return block(
     `func $${operator} ${args.map((x) => `(param $${x} v128)`).join(' ')} (result v128)`,
     real('replace_lane 1', real('splat', half(0)), half(1)),
-  );
-}
-
-function blendFunction(): string {
-  const total = real('add', load(0, get('a')), real('mul', splat('sign'), load(0, get('b'))));
-  return block(
-    head('blend', ['a', 'b', 'target', 'pairs'], ['weight', 'sign']),
-    overPairs({ a: 1, b: 1, target: 1 }, [store(0, get('target'), real('mul', splat('weight'), total))]),
-  );
-}
-
-function summarizeFunction(): string {
-  const results = ['distances', 'squares', 'gaps', 'least', 'greatest'];
-  const update = (name: string, operation: string, value: string): string =>
-    set(name, real(operation, get(name), value));
-  return block(
-    head('summarize', ['source', 'pairs']),
-    locals('v128', [...results, 'first', 'previous', 'x', 'distance']),
-    ...['first', 'previous', 'least', 'greatest'].map((name) => set(name, `(v128.load64_splat ${get('source')})`)),
-    overPairs({ source: 1 }, [
-      set('x', load(0, get('source'))),
-      set('distance', real('sub', get('x'), get('first'))),
-      update('distances', 'add', get('distance')),
-      update('squares', 'add', real('mul', get('distance'), get('distance'))),
-      update('gaps', 'add', real('abs', real('sub', get('x'), get('previous')))),
-      update('least', 'pmin', get('x')),
-      update('greatest', 'pmax', get('x')),
-      set('previous', get('x')),
-    ]),
-    ...results.map((name, i) => store(address.summary + i * pairBytes, int(0), get(name))),
   );
 }

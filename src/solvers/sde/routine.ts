@@ -4,7 +4,7 @@ import { parseExpression } from '../../math/expression/parse.js';
 import { operandsOf, simplify } from '../../math/expression/simplify.js';
 import { elementary } from '../../math/wasm/elementary.js';
 import { createFormulaWriter, type FormulaWriter } from '../../math/wasm/formulas.js';
-import { bits, block, real, zeros } from '../../math/wasm/text.js';
+import { bits, block, real, set, zeros } from '../../math/wasm/text.js';
 
 const templates = new WeakMap<TemplateStringsArray, Expression>();
 
@@ -87,25 +87,42 @@ export function createRoutine(number: (value: number) => string): Routine {
     write: (expression) => current.write(value(expression)),
     finish: (last) => ({
       before: before.lines,
-      ...reuseLocals([...body.lines, ...last], before.locals),
+      ...arrange(body.lines, last, [...before.locals, ...writers.slice(2).flatMap(({ locals }) => locals)]),
       called: writers.flatMap(({ called }) => [...called]),
     }),
   };
 }
 
-/** Gives the local of a value that is no longer needed to the next one, since a function may have only so many. */
-function reuseLocals(lines: readonly string[], lasting: readonly string[]): { body: string[]; locals: string[] } {
-  const ofBody = /\$v[1-9]\d*\.\d+/g;
-  const uses = lines.map((line) => new Set(line.match(ofBody)));
-  const lastUse = new Map(uses.flatMap((names, i) => Array.from(names, (name) => [name, i])));
-  const [locals, free, given] = [[...lasting], [] as string[], new Map<string, string>()];
-  const body = lines.map((line, i) => {
-    for (const name of uses[i]) {
-      if (!given.has(name)) given.set(name, free.pop() ?? locals[locals.push(`w${locals.length}`) - 1]);
-    }
-    for (const name of uses[i]) if (lastUse.get(name) === i) free.push(given.get(name) as string);
-    return line.replace(ofBody, (name) => `$${given.get(name)}`);
-  });
+/** An instruction that is used once goes in the place of its local, unless it is longer than this. */
+const longestInlined = 400;
+
+/**
+ * Puts each line just before the first that needs it, and drops those that none does. In the order of the stages, a large
+ * system would hold more values at once than there are registers, which took three times as long for 200 variables.
+ */
+function arrange(
+  lines: readonly string[],
+  last: readonly string[],
+  others: readonly string[],
+): { body: string[]; locals: string[] } {
+  const reference = /\(local\.get \$(v1\.\d+)\)/g;
+  const definitions = new Map(lines.map((line, i) => [`v1.${i}`, line.slice(`(local.set $v1.${i} `.length, -1)]));
+  const uses = new Map<string, number>();
+  for (const [, name] of [...lines, ...last].join().matchAll(reference)) uses.set(name, (uses.get(name) ?? 0) + 1);
+
+  const [body, locals] = [[] as string[], [...others]];
+  const resolve = (line: string): string =>
+    line.replace(reference, (text, name: string) => {
+      const definition = definitions.get(name);
+      if (definition === undefined) return text;
+      definitions.delete(name);
+      const value = resolve(definition);
+      if (uses.get(name) === 1 && value.length <= longestInlined) return value;
+      locals.push(name);
+      body.push(set(name, value));
+      return text;
+    });
+  for (const line of last) body.push(resolve(line));
   return { body, locals };
 }
 

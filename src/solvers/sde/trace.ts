@@ -5,7 +5,8 @@ import type { PathChunk } from '../ssa/trace.js';
 import { createKernel } from './kernel.js';
 import { Paths } from './paths.js';
 import { mostLanes } from './program.js';
-import { observe, startsOf } from './sampler.js';
+import { observe } from './recorder.js';
+import { startsOf } from './sampler.js';
 
 /** A single path has no bias to measure and costs next to nothing, so it takes steps far finer than most runs need. */
 const fine = { steps: 2000, refinement: 32 };
