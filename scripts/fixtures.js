@@ -146,19 +146,25 @@ async function writeInterrupted(path) {
 /** Pairs of parts whose first round misses the target error. That is a matter of luck, so seeds are tried in turn. */
 async function writeShortOfTarget(path) {
   const written = {};
-  for (const [name, { document, options: given, exact }] of Object.entries(shortOfTarget)) {
+  for (const [name, { document, options: least, exact }] of Object.entries(shortOfTarget)) {
     const parts = [1, 2].map((index) => `short-${name}-${index}.part`);
-    for (let seed = 1; !written[name]; seed++) {
+    for (let options = least, seed = 1; !written[name]; seed++) {
       if (seed > 50) throw new Error(`The parts of "${name}" always meet their target. Give it a weaker pilot.`);
-      const options = { ...given, seed };
-      let firstRound = 0;
+      options = { ...options, seed };
+      const held = [];
       for (const [i, part] of parts.entries()) {
         const { choices } = await run(
           { document },
           { ...options, shard: { index: i + 1, count: 2 }, save: path(part) },
         );
-        firstRound += choices[0] ? drawn(choices[0]) : 0;
+        held.push(choices[0] ? drawn(choices[0]) : 0);
       }
+      // A further round would replace a single short batch, and keep nothing.
+      if (held.includes(0)) {
+        options = { ...options, targetError: twiceTheWork(options).targetError };
+        continue;
+      }
+      const firstRound = held[0] + held[1];
       const { choices } = await merge(parts.map(path));
       if (drawn(choices[0]) > firstRound) written[name] = { parts, document, options, exact, firstRound, choices };
     }

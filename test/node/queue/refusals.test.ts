@@ -3,6 +3,7 @@ import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createServer } from 'node:tls';
 import { inspect } from 'node:util';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
@@ -105,14 +106,16 @@ const hasOpenssl = spawnSync('openssl', ['version']).status === 0;
     await until(() => worker.log().includes('Serving'));
     const failures = async () =>
       Number(/errorstat_NOREPLICAS:count=(\d+)/.exec(await admin.info('errorstats'))?.[1] ?? 0);
-    await admin.zadd('bull:dual-ssa:marker', 1e15, 'later');
+    const began = Date.now();
     await admin.multi().zadd('bull:dual-ssa:marker', 0, 'now').config('SET', 'min-replicas-to-write', 1).exec();
     try {
       await until(() => worker.log().includes('NOREPLICAS'));
-      await until(async () => (await failures()) >= 2);
+      await sleep(1000);
       worker.child.kill('SIGINT');
       expect((await worker.ended).status).toBe(130);
-      expect(await failures()).toBeLessThan(50);
+      expect(await failures()).toBeGreaterThan(0);
+      // BullMQ itself tries to wait for a job ten times a second. A loop without a pause fails hundreds of times.
+      expect(await failures()).toBeLessThan(20 + (Date.now() - began) / 40);
     } finally {
       await admin.config('SET', 'min-replicas-to-write', 0);
     }
