@@ -18,7 +18,7 @@ export { withStudyOverrides } from './scenario/study-axes.js';
 export { outline, type Outline } from './schedule/job.js';
 export type { Method } from './solvers/method.js';
 export { methodChoices, methods, methodsReading } from './solvers/methods.js';
-export type { BasisChoice, Choices, Result, Row, Shard, Verdict } from './model/result.js';
+export type { BasisChoice, Choices, LatticeAxis, Result, Row, Shard, Verdict } from './model/result.js';
 export type { ServeOptions };
 export type { MergeOptions, RunOptions, SolveOptions } from './node/api/options.js';
 export type { Derivation, DeriveOptions };

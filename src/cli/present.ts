@@ -56,7 +56,12 @@ async function printed(result: Result, { format = 'table', all }: ResultFlags): 
 }
 
 /** Says on standard error how it ended. */
-function conclude({ verdict, reason, partial }: Result, seconds: number, { format }: ResultFlags): ExitCode {
+function conclude(
+  { verdict, reason, partial, notes = [] }: Result,
+  seconds: number,
+  { format }: ResultFlags,
+): ExitCode {
+  if (format === 'csv') notes.forEach(tell);
   if (verdict === 'unreliable') tell(`dual-ssa: the result cannot be trusted. ${reason}`);
   if (verdict === 'unchecked' && format === 'csv') tell(`Unchecked. ${reason}`);
   if (partial) {

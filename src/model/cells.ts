@@ -37,3 +37,7 @@ export function describeRow({ observable, time, at }: Cell): string {
   const names = Object.entries({ time, ...at }).map(([name, value]) => `${name} = ${Number(value.toPrecision(6))}`);
   return `${observable} at ${names.slice(0, 5).join(', ')}${names.length > 5 ? ', …' : ''}`;
 }
+
+/** The observable that a cell belongs to. */
+export const observableOf = (problem: Problem, cell: number): number =>
+  Math.floor(cell / pointsOf(problem).values.length) % problem.observables.length;

@@ -11,14 +11,20 @@ export interface Row extends Cell {
   readonly sd?: number;
   /** RK4 on the same box. */
   readonly reference?: number;
-  /** An estimate of the error that the box causes. */
+  /** An estimate of the error that the box or the lattice causes. */
   readonly truncation?: number;
   /** The probability that had left the box of an ordinary network's master equation by this time. */
   readonly lostProbability?: number;
   /** An estimate of the error that the time step of direct simulation causes. */
   readonly bias?: number;
-  /** Direct simulation of the Langevin equation, where it was the cross-check. */
+  /** Direct simulation of the Langevin equation, under `check: direct`. */
   readonly direct?: { readonly mean: number; readonly stderr: number; readonly bias: number };
+  /** A Langevin problem's value by a method that shares neither derivation nor box with `mean`, and that value's error. */
+  readonly independent?: {
+    readonly method: 'lattice' | 'direct' | 'series';
+    readonly mean: number;
+    readonly error: number;
+  };
   readonly quantiles?: readonly { readonly probability: number; readonly value: number }[];
   /** Bin i holds the samples from `from + i · width` (included) to the next edge (excluded). */
   readonly histogram?: { readonly from: number; readonly width: number; readonly counts: readonly number[] };
@@ -30,6 +36,14 @@ export interface BasisChoice {
   readonly basis: BasisName;
   readonly scale: number;
   readonly centre: number;
+}
+
+/** One axis of a lattice. Its points need not be evenly spaced. */
+export interface LatticeAxis {
+  readonly variable: string;
+  readonly from: number;
+  readonly to: number;
+  readonly points: number;
 }
 
 /** The settings in force at one point of the sweep, whether given or chosen. */
@@ -50,6 +64,7 @@ export interface Choices {
   readonly cutoff?: readonly number[];
   /** For each species, the ratio r by which the sampler multiplied rates per unit of change. */
   readonly rescaling?: readonly number[];
+  readonly lattice?: readonly LatticeAxis[];
   readonly step?: number;
 }
 
@@ -68,6 +83,8 @@ export interface Result {
   readonly partial?: true;
   /** Set when these are the estimates of one part of a run. */
   readonly shard?: Shard;
+  /** What a user should know of how the answer came about, such as the method that `auto` took and why. */
+  readonly notes?: readonly string[];
   /** Reactions fired, pilots not counted. */
   readonly events: number;
   readonly seed?: number;

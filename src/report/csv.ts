@@ -20,6 +20,7 @@ export function csvHeadings(names: readonly string[], fixed: readonly string[], 
 }
 
 const figures = ['mean', 'stderr', 'sd', 'reference', 'truncation', 'lostProbability', 'bias'] as const;
+const independentFigures = ['method', 'mean', 'error'] as const;
 const directFigures = ['mean', 'stderr', 'bias'] as const;
 
 /** The lines of a result as CSV. An unreliable one has headings alone. */
@@ -27,9 +28,16 @@ export function* resultCsv({ verdict, partial, shard, rows }: Result): Generator
   const names = Object.keys(rows[0]?.at ?? {});
   const quantiles = (rows[0]?.quantiles ?? []).map(({ probability }) => `q${probability}`);
   const direct = rows.some((row) => row.direct) ? directFigures : [];
+  const independent = rows.some((row) => row.independent) ? independentFigures : [];
   const [before, after] = [
     ['time', 'observable'],
-    [...figures, 'verdict', ...direct.map((figure) => `direct.${figure}`), ...quantiles],
+    [
+      ...figures,
+      'verdict',
+      ...direct.map((figure) => `direct.${figure}`),
+      ...quantiles,
+      ...independent.map((figure) => `independent.${figure}`),
+    ],
   ];
   yield csvLine([...before, ...csvHeadings(names, [...before, ...after], 'at'), ...after]);
   if (verdict === 'unreliable') return;
@@ -42,6 +50,7 @@ export function* resultCsv({ verdict, partial, shard, rows }: Result): Generator
       partial || shard ? 'partial' : verdict,
       ...direct.map((figure) => row.direct?.[figure]),
       ...quantiles.map((_, i) => row.quantiles?.[i].value),
+      ...independent.map((figure) => row.independent?.[figure]),
     ]);
   }
 }

@@ -1,17 +1,31 @@
 import type { Row } from '../model/result.js';
 
-/** How far the estimate lies above its cross-check, in standard errors. Undefined if it lacks either. */
-export function gapOf({ mean, stderr, reference, direct }: Row): number | undefined {
-  const check = reference === undefined ? direct : { mean: reference, stderr: 0 };
+/** A row's first cross-check: RK4 if it has that, or else the independent value. */
+export function checkOf({
+  reference,
+  direct,
+  independent,
+  bias,
+}: Row): { name: string; mean: number; error: number } | undefined {
+  // Direct simulation is held against the dual's RK4 only for want of a lattice.
+  if (reference !== undefined && (bias === undefined || !independent))
+    return { name: 'RK4', mean: reference, error: 0 };
+  if (independent) return { ...independent, name: independentNames[independent.method] };
+  return direct && { name: independentNames.direct, mean: direct.mean, error: direct.stderr };
+}
+
+export const independentNames = { lattice: 'the lattice', direct: 'direct simulation', series: 'the dual' } as const;
+
+/** How far a sampled estimate lies above its cross-check, in standard errors. Undefined if it lacks either. */
+export function gapOf(row: Row): number | undefined {
+  const [{ mean, stderr }, check] = [row, checkOf(row)];
   if (!check || stderr === undefined) return undefined;
-  const error = Math.hypot(stderr, check.stderr);
+  const error = Math.hypot(stderr, check.error);
   return isNegligible(error, mean) ? undefined : (mean - check.mean) / error;
 }
 
 /** What the rows were checked against. */
-export function checkName(rows: readonly Row[]): string {
-  return rows.some(({ reference }) => reference !== undefined) ? 'RK4' : 'direct simulation';
-}
+export const checkName = (rows: readonly Row[]): string => rows.map(checkOf).find(Boolean)?.name ?? 'RK4';
 
 /** More digits than these would show rounding, not the answer. */
 const mostDigits = 12;

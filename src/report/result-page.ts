@@ -42,7 +42,7 @@ export function resultSections(result: Result, isNetwork: boolean): Section[] {
 function valueBlocks(result: Result): Block[] {
   const layout = layoutOf(result);
   const rows = excerpt(result.rows, mostRows);
-  const notes = tableNotes(rows, layout);
+  const notes = [...tableNotes(rows, layout), ...(result.notes ?? [])];
   if (rows.length < result.rows.length) {
     notes.push(`Showing ${rows.length} of ${counted(result.rows.length, 'row')}. --format csv gives them all.`);
   }

@@ -1,6 +1,6 @@
 import type { Row } from '../model/result.js';
 import { groupRows, type Axis, type Layout } from './layout.js';
-import { gapOf, errorBar, isNegligible, magnitude, short, toError } from './numbers.js';
+import { gapOf, errorBar, isNegligible, magnitude, short, toError, checkOf } from './numbers.js';
 import { column, type Column, type Table } from './table.js';
 import { listed, spaced } from './text.js';
 
@@ -33,7 +33,20 @@ export function resultTable(rows: readonly Row[], { axes }: Layout): Table {
       numbers(`${short(100 * probability)}%`, ({ quantiles }) => quantiles && short(quantiles[i].value)),
     ),
     ...optional('RK4', (row) => row.reference, likeMean),
-    ...numbers('direct', ({ direct }) => direct && withError(direct.mean, direct.stderr)),
+    ...(['lattice', 'series'] as const).flatMap((method) =>
+      numbers(method, (row) => {
+        const { independent } = row;
+        if (independent?.method !== method) return undefined;
+        // Its error shows only where the digits that the row deserves would hide it.
+        return independent.error > resolution(row) / 10
+          ? withError(independent.mean, independent.error)
+          : likeMean(independent.mean, row);
+      }),
+    ),
+    ...numbers('direct', ({ direct, independent }) => {
+      if (direct) return withError(direct.mean, direct.stderr);
+      return independent?.method === 'direct' ? withError(independent.mean, independent.error) : undefined;
+    }),
     ...optional('gap', gapOf, (gap) => `${gap <= -0.05 ? '-' : '+'}${Math.abs(gap).toFixed(1)}σ`),
     ...optional('truncation', (row) => row.truncation, magnitude),
     ...optional('lost', (row) => row.lostProbability, magnitude),
@@ -66,7 +79,7 @@ export function tableNotes(rows: readonly Row[], { shared, axes, points }: Layou
 const hasNoSpread = ({ mean, stderr }: Row): boolean => stderr !== undefined && isNegligible(stderr, mean);
 
 function mayBeMistakenForExact(row: Row): boolean {
-  const { time, mean, reference } = row;
+  const [{ time, mean }, reference] = [row, checkOf(row)?.mean];
   return time > 0 && hasNoSpread(row) && (reference === undefined || short(reference) !== short(mean));
 }
 

@@ -1,5 +1,5 @@
 import type { BasisChoice, Choices, Result } from '../model/result.js';
-import { checkName, gapOf, short } from './numbers.js';
+import { checkName, gapOf, short, independentNames } from './numbers.js';
 import { counted, listed } from './text.js';
 
 /** The verdict in one line: a word, then the evidence or the reason. */
@@ -9,8 +9,19 @@ export function describeVerdict(result: Result): { word: string; detail: string 
   if (partial || shard) return { word: 'partial', detail: reason };
   if (verdict === 'unchecked') return { word: verdict, detail: reason };
   const worst = rows.reduce((most, row) => Math.max(most, Math.abs(gapOf(row) ?? 0)), 0).toFixed(1);
-  const detail = `The largest gap from ${checkName(rows)} in ${counted(rows.length, 'row')} is ${worst} standard errors.`;
-  return { word: verdict, detail };
+  const sampled = rows.some(({ stderr }) => stderr !== undefined);
+  const confirming = new Set(
+    rows.flatMap(({ independent }) => (independent ? [independentNames[independent.method]] : [])),
+  );
+  const apart = rows.reduce(
+    (most, { mean, independent }) => Math.max(most, Math.abs(mean - (independent?.mean ?? mean))),
+    0,
+  );
+  const sentences = [
+    sampled && `The largest gap from ${checkName(rows)} in ${counted(rows.length, 'row')} is ${worst} standard errors.`,
+    confirming.size > 0 && `Confirmed independently by ${[...confirming].join(' and ')}, to within ${short(apart, 2)}.`,
+  ];
+  return { word: verdict, detail: sentences.filter(Boolean).join(' ') };
 }
 
 /** The settings in force: one line, or one for each point of the sweep where they differ. */
@@ -29,7 +40,7 @@ export function describeValues(values: Readonly<Record<string, number>>): string
 }
 
 function describeChoices(choices: Choices): string {
-  const { estimator, method, samples, replicas, walkers, slices, bases, cutoff, rescaling, step } = choices;
+  const { estimator, method, samples, replicas, walkers, slices, bases, cutoff, rescaling, lattice, step } = choices;
   const amount = (count: number | undefined, noun: string): string => (count === undefined ? '' : counted(count, noun));
   return joined([
     estimator && `${estimator} estimator`,
@@ -41,6 +52,8 @@ function describeChoices(choices: Choices): string {
     bases && describeBases(bases),
     cutoff && `box ${perSpecies(cutoff, ' × ')}`,
     rescaling?.some((ratio) => ratio !== 1) ? `rescaling ${perSpecies(rescaling, ', ')}` : '',
+    lattice &&
+      `lattice of ${lattice.map(({ variable, from, to, points }) => `${points} points for ${variable} from ${short(from, 3)} to ${short(to, 3)}`).join(', ')}`,
     step === undefined ? '' : `step ${short(step, 3)}`,
   ]);
 }

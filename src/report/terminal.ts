@@ -14,7 +14,7 @@ export function printResult(result: Result, { all, paint }: { all?: boolean; pai
   if (result.verdict === 'unreliable') return `${paint('red', 'Verdict: unreliable.')} No values are shown.\n`;
   const rows = all || result.rows.length <= wholeRows ? result.rows : excerpt(result.rows, excerptRows);
   const layout = layoutOf(result);
-  const notes = [...tableNotes(rows, layout), ...describeSettings(result, all ? Infinity : 6)];
+  const notes = [...tableNotes(rows, layout), ...describeSettings(result, all ? Infinity : 6), ...(result.notes ?? [])];
   if (rows.length < result.rows.length) {
     const total = counted(result.rows.length, 'row');
     notes.unshift(`Showing ${rows.length} of ${total}. For the rest add --all, --format csv or --format json.`);

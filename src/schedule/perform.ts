@@ -22,8 +22,10 @@ type Performers = {
 const performers: Performers = {
   plan: ({ settings }, task, problem) => engineFor(problem).plan(problem, settings, pilotKey(settings, task)),
   sample: sampleSpan,
-  check: ({ settings }, { plan, keep }, problem) => engineFor(problem).check(problem, settings, plan, keep),
-  solve: ({ settings }, { keep }, problem) => engineFor(problem).solve(problem, settings, keep),
+  check: ({ settings }, task, problem) =>
+    engineFor(problem).check(problem, settings, task.plan, task.keep, pilotKey(settings, task)),
+  solve: ({ settings }, task, problem) =>
+    engineFor(problem).solve(problem, settings, task.keep, pilotKey(settings, task)),
   study: (model, { problem, step }) => performStep(model, problem, step),
 };
 

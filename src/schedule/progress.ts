@@ -1,9 +1,11 @@
 import { square } from '../math/elementary.js';
 import { worstStandardError } from '../math/statistics/moments.js';
+import type { Model } from '../model/problem.js';
 import type { Shard } from '../model/result.js';
 import { eventsIn, momentsOf, samplesIn, type Ledger } from './reduction-tree.js';
 import { shareOf } from './shard.js';
 import type { Draws, Work } from './state.js';
+import type { Executor } from './task.js';
 
 export interface Progress {
   /** From 0 to 1. With a target error it is a guess, and may step back. */
@@ -48,3 +50,50 @@ function worstErrorOf(ledger: Ledger): number {
 
 const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0);
 const average = (values: readonly number[]): number => sum(values) / Math.max(1, values.length);
+
+/** A run that is expected to take more seconds than this says so. */
+const longRun = 30;
+
+/** Gives a function that hears of each round before it is drawn, and warns once if the run will be long. */
+export function createDurationWarning(run: {
+  readonly model: Model;
+  readonly executor: Executor;
+  readonly shard?: Shard;
+  readonly onLog?: (message: string) => void;
+}): (problem: number, draws: Draws) => void {
+  const { model, executor, shard, onLog } = run;
+  let warned = false;
+  return (index, { plan, goal, ledger }) => {
+    const left = goal / (shard?.count ?? 1) - samplesIn(ledger);
+    // The points of a sweep that are still to come are taken to be like this one.
+    const work = (plan.sampleCost ?? 0) * left * (model.problems.length - index);
+    const threads = Math.max(1, executor.capacity());
+    const seconds = work / 1e9 / threads;
+    if (warned || !(seconds > longRun)) return;
+    warned = true;
+    const problem = model.problems[index];
+    const quicker = [
+      plan.targetError === undefined
+        ? 'fewer --samples'
+        : 'a larger --target-error, as twice the error takes a quarter of the time',
+      ...(problem.kind === 'langevin' && problem.variables.length <= 3 ? ['solve, which samples nothing'] : []),
+      ...(problem.kind === 'langevin' && plan.method !== 'direct' ? ['perhaps --estimator direct'] : []),
+      'a shorter time',
+    ];
+    onLog?.(
+      `This will take about ${roughly(seconds)} on ${threads} thread${threads > 1 ? 's' : ''}. Quicker: ${quicker.join('; ')}.`,
+    );
+  };
+}
+
+const units = [
+  ['days', 86_400],
+  ['hours', 3600],
+  ['minutes', 60],
+  ['seconds', 1],
+] as const;
+
+function roughly(seconds: number): string {
+  const [unit, length] = units.find(([, length]) => seconds >= 2 * length) ?? units[3];
+  return `${Number((seconds / length).toPrecision(seconds / length < 10 ? 1 : 2))} ${unit}`;
+}

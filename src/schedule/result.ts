@@ -1,9 +1,9 @@
 import { InputError, UnreliableError } from '../errors.js';
-import type { Model } from '../model/problem.js';
+import type { Model, Problem } from '../model/problem.js';
 import type { Result, Shard, Verdict } from '../model/result.js';
 import { defaultSeed } from '../model/settings.js';
-import { conclude } from '../solvers/rows.js';
-import type { Findings } from '../solvers/solver.js';
+import { conclude } from '../solvers/conclude.js';
+import type { Findings, Conclusion } from '../solvers/solver.js';
 import { atPoint } from './sample.js';
 import { findingsOf, type Work } from './state.js';
 
@@ -21,14 +21,32 @@ export function combine(model: Model, findings: readonly (Findings | undefined)[
   // A reason that holds for a whole sweep is not one point's.
   const shared = conclusions.length > 1 && conclusions.every(({ reason }) => reason === culprit?.reason);
   const tallies = findings.flatMap((found) => found?.samplings ?? []).map(({ tally }) => tally);
+  const notes = notesOf(conclusions);
   return {
     verdict,
     ...(culprit?.reason && { reason: shared ? culprit.reason : atPoint(culprit.problem, culprit.reason) }),
+    ...(notes.length > 0 && { notes }),
     events: tallies.reduce((sum, { events }) => sum + events, 0),
-    ...(sampled && { seed: seedOf(model) }),
+    ...((sampled || tallies.length > 0) && { seed: seedOf(model) }),
     choices: conclusions.map(({ choices }) => choices),
     rows: conclusions.flatMap(({ rows }) => rows),
   };
+}
+
+/** A sweep says so much of single points. */
+const mostNotes = 10;
+
+/** A note that holds for only some points of a sweep names the first of them. */
+function notesOf(conclusions: readonly (Conclusion & { problem: Problem })[]): string[] {
+  const holders = new Map<string, { first: Problem; count: number }>();
+  for (const { problem, notes } of conclusions) {
+    for (const note of notes)
+      holders.set(note, { first: problem, ...holders.get(note), count: (holders.get(note)?.count ?? 0) + 1 });
+  }
+  return [...holders].slice(0, mostNotes).map(([note, { first, count }]) => {
+    if (count === conclusions.length) return note;
+    return atPoint(first, count > 1 ? `${note} So it is at ${count} points of the sweep.` : note);
+  });
 }
 
 /** The result of a run, however it ended, and the findings behind it. */
@@ -58,10 +76,10 @@ export function resultOf(
 function combineSome(model: Model, findings: readonly Findings[], reason: string): Result {
   const begun = findings.map((found) => (found.samplings.length > 0 || found.check?.fault ? found : undefined));
   const result = combine(model, begun, true);
-  const { events, seed, choices, rows } = result;
+  const { notes, events, seed, choices, rows } = result;
   const broken = rows.some(({ mean, stderr = 0 }) => !Number.isFinite(mean + stderr));
   if (broken || findings.some(({ check }) => check?.fault)) return result;
-  return { verdict: 'unchecked', reason, events, seed, choices, rows };
+  return { verdict: 'unchecked', reason, ...(notes && { notes }), events, seed, choices, rows };
 }
 
 const seedOf = ({ settings }: Model): number => settings.seed ?? defaultSeed;

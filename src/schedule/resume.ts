@@ -60,9 +60,10 @@ export function resume(
     const starts = plans.map((plan, planIndex) => extend(plan, earlier, { ...place, planIndex }));
     return { draws: starts.map(({ draws }) => draws), notice: starts[0].notice };
   }
-  const [old, ...checks] = donor.draws;
+  // Fresh samples for an alarm say nothing of the next one.
+  const [old, ...checks] = donor.draws.filter(({ plan }) => !plan.repeats);
   const estimate = adopt(plan, plan.count, old, place);
-  const added = plans.slice(donor.draws.length).map(noDraws);
+  const added = plans.slice(1 + checks.length).map(noDraws);
   return {
     draws: [estimate, ...checks.map((draws) => ({ ...draws })), ...added],
     notice: extentOf(old) > plan.count ? notices.fewer : notices.inherited,
@@ -131,7 +132,7 @@ export function extend(plan: Plan, earlier: readonly (readonly Work[])[], place:
 /** Whether a batch of one plan is also a batch of the other. */
 export function drawsAlike(a: Plan, b: Plan): boolean {
   // Beside the amount, these are what pilots have measured. No sample depends on them.
-  const ignored = { count: 0, targetError: 0, sampleCost: 0, eventsPerSample: 0, magnitude: 0 };
+  const ignored = { count: 0, targetError: 0, sampleCost: 0, eventsPerSample: 0, magnitude: 0, note: 0 };
   return sameData({ ...a, ...ignored }, { ...b, ...ignored });
 }
 

@@ -3,9 +3,11 @@ import type { Model, Problem } from '../model/problem.js';
 import type { Shard } from '../model/result.js';
 import { buildModel } from '../scenario/build/model.js';
 import { locateError, type Scenario } from '../scenario/scenario.js';
+import { furtherPlans } from '../solvers/conclude.js';
 import type { Findings, Plan } from '../solvers/solver.js';
 import { counted, inOrder, createSlots, follow, type Slots } from './concurrency.js';
 import { jobOf, type Job } from './job.js';
+import { createDurationWarning } from './progress.js';
 import { enter, isFull } from './reduction-tree.js';
 import { nextGoal, refuseHopeless } from './rounds.js';
 import { shareOf } from './shard.js';
@@ -62,6 +64,10 @@ export interface Sampling {
   readonly shard?: Shard;
   /** How to start on a problem that has just been planned. The default is from nothing. */
   readonly begin?: (problem: number, plans: readonly Plan[]) => Draws[];
+  /** Solve each problem, and sample only what checks that. */
+  readonly solving?: boolean;
+  /** Hears what a user would want to be told on the way. */
+  readonly onLog?: (message: string) => void;
   /** Called after each change to the work. */
   readonly onChange?: () => void;
 }
@@ -71,14 +77,36 @@ export async function sample(sampling: Sampling, work: readonly Work[], signal: 
   const { model, executor } = sampling;
   // Earlier points of a sweep go first, so that a thread stays with one point and its tables for as long as it can.
   const slotsFor = createSlots(() => executor.capacity());
-  await eachProblem(model, executor, signal, (problem, signal) =>
-    sampleProblem({ ...sampling, slots: slotsFor(problem), problem }, work[problem], signal),
-  );
+  const warn = createDurationWarning(sampling);
+  await eachProblem(model, executor, signal, async (problem, signal) => {
+    const context = { ...sampling, slots: slotsFor(problem), problem, warn };
+    await (sampling.solving ? solveProblem : sampleProblem)(context, work[problem], signal);
+    if (!sampling.shard) await drawFurther(context, work[problem], signal);
+  });
 }
 
 interface Context extends Sampling {
   readonly slots: Slots;
   readonly problem: number;
+  readonly warn: (problem: number, draws: Draws) => void;
+}
+
+async function solveProblem({ job, executor, problem, keep }: Context, work: Work, signal: AbortSignal): Promise<void> {
+  work.check = await executor.perform(job, { kind: 'solve', problem, keep }, signal);
+}
+
+/** Draws what the verdict still needs: an independent check, and then fresh samples for an alarm that may be chance. */
+async function drawFurther(context: Context, work: Work, signal: AbortSignal): Promise<void> {
+  const { problems, settings } = context.model;
+  for (;;) {
+    const plans = furtherPlans(problems[context.problem], settings, findingsOf(work), problems.length);
+    if (plans.length === 0) return;
+    if (plans[0].repeats)
+      context.onLog?.('A row lies far from its cross-check. Drawing fresh samples, to tell chance from a fault.');
+    const from = work.draws.length;
+    work.draws.push(...plans.map(noDraws));
+    await drawRounds(context, work, signal, from);
+  }
 }
 
 async function sampleProblem(context: Context, work: Work, signal: AbortSignal): Promise<void> {
@@ -95,6 +123,8 @@ async function sampleProblem(context: Context, work: Work, signal: AbortSignal):
   const unfollow = follow(signal, drawing);
   async function crossCheck(): Promise<void> {
     try {
+      // Format 1 had no independent check.
+      if (context.model.problems[problem].kind === 'langevin' && !work.check?.independent) work.check = undefined;
       work.check ??= await executor.perform(job, { kind: 'check', problem, plan: work.draws[0].plan, keep }, signal);
       onChange?.();
     } finally {
@@ -108,11 +138,12 @@ async function sampleProblem(context: Context, work: Work, signal: AbortSignal):
   if (drawn.status === 'rejected' && !work.check?.fault) throw drawn.reason;
 }
 
-async function drawRounds(context: Context, work: Work, signal: AbortSignal): Promise<void> {
-  for (const [planIndex, draws] of work.draws.entries()) {
+async function drawRounds(context: Context, work: Work, signal: AbortSignal, from = 0): Promise<void> {
+  for (const [planIndex, draws] of [...work.draws.entries()].slice(from)) {
     const { plan } = draws;
     refuseHopeless(plan, draws.goal, 0);
     for (;;) {
+      context.warn(context.problem, draws);
       await drawRound(context, planIndex, draws, signal);
       const goal = context.shard ? undefined : nextGoal(plan, draws.ledger);
       if (goal === undefined) break;

@@ -33,6 +33,15 @@ export interface Method<Name extends string = string> {
   readonly settings: readonly (keyof Settings)[];
 }
 
+/** What a method can tell of its own samples. The lists have an entry for each cell. */
+export interface Assessment {
+  readonly bias: Float64Array;
+  /** Why the error bar is not to be trusted. */
+  readonly unsure: readonly (string | undefined)[];
+  /** Why the samples are no answer at all. */
+  readonly fault?: string;
+}
+
 /** A Monte Carlo method. Its calls are synchronous and depend on their arguments alone, so any thread may make them. */
 export interface Sampler<
   Name extends string = string,
@@ -44,6 +53,7 @@ export interface Sampler<
   /** Pilot runs draw from `pilot`. */
   plan(problem: P, settings: Settings, pilot: StreamKey): Own;
   sample(problem: P, settings: Settings, plan: Own, batch: Batch): Tally;
+  assess?(problem: P, plan: Own, tally: Tally): Assessment;
   /** What a result says of a plan, once `count` samples of it are drawn. */
   describe(plan: Own, count: number): Omit<Choices, 'at'>;
 }

@@ -6,6 +6,7 @@ import type { Choices } from '../model/result.js';
 import { flagName, settingKeys, type Settings } from '../model/settings.js';
 import { suggest } from '../suggest.js';
 import { projection } from './fsp/method.js';
+import { lattice } from './lattice/method.js';
 import { features, type Feature, type Method, type Sampler } from './method.js';
 import { direct } from './sde/method.js';
 import { plain, population, series } from './signed/method.js';
@@ -26,6 +27,7 @@ const table = [
   plain,
   series,
   direct,
+  lattice,
 ] as const;
 
 declare module '../model/settings.js' {

@@ -1,5 +1,5 @@
 import type { Problem } from '../model/problem.js';
-import { langevinEngine } from './langevin.js';
+import { langevinEngine } from './langevin/engine.js';
 import { networkEngine } from './network.js';
 import { signedEngine } from './signed/solver.js';
 import type { Engine } from './solver.js';

@@ -2,13 +2,13 @@ import type { StreamKey } from '../math/random/stream.js';
 import type { Expansion } from '../math/statistics/expansion.js';
 import type { Tally } from '../math/statistics/tally.js';
 import type { Problem } from '../model/problem.js';
-import type { BasisChoice, Choices, Row, Verdict } from '../model/result.js';
+import type { BasisChoice, Choices, Row, Verdict, LatticeAxis } from '../model/result.js';
 import type { Settings, MethodName } from '../model/settings.js';
 
 /** Everything that was decided before sampling one problem. It is plain JSON, and fixes what each batch computes. */
 export type Plan = NetworkPlan | PlainPlan | PopulationPlan | DirectPlan;
 
-/** How much to draw. It is all that the schedule reads of a plan. */
+/** How much to draw, and what for. It is all that the schedule reads of a plan. */
 export interface Workload {
   /** Trajectories or replicas in a batch; the last may have fewer. For trajectories, the amount asked for is no part of it. */
   readonly batchSize: number;
@@ -18,6 +18,12 @@ export interface Workload {
   readonly targetError?: number;
   /** Nominal nanoseconds for one trajectory or replica. It changes no sample, and files of format 1 lack it. */
   readonly sampleCost?: number;
+  /** Set where the samples check the answer, and are not the answer. */
+  readonly checks?: true;
+  /** Set where they repeat an earlier plan afresh, to decide an alarm. */
+  readonly repeats?: true;
+  /** Why `auto` took this method. */
+  readonly note?: string;
 }
 
 export interface NetworkPlan extends Workload {
@@ -89,22 +95,53 @@ export interface Check {
   readonly lostProbability?: Float64Array;
   /** Signed networks and duals: how large each observable is, as a yardstick for its errors. */
   readonly magnitudes?: readonly number[];
-  /** The exact standard deviation of one trajectory. */
+  /** The exact standard deviation of one trajectory. Zeros mark values that stand in for sampled ones. */
   readonly sd?: Float64Array;
   /** Signed networks, where the solution is to be kept. */
   readonly expansion?: Expansion;
   readonly bases?: readonly BasisChoice[];
   readonly cutoff?: readonly number[];
   readonly step?: number;
+  /** Where the reference comes from a lattice: its axes, and what `eval` needs of it. */
+  readonly axes?: readonly LatticeAxis[];
+  readonly lattice?: KeptLattice;
+  /** Langevin problems. Files of format 1 lack it. */
+  readonly independent?: Independent;
+  readonly notes?: readonly string[];
+}
+
+export type KeptLattice = Readonly<Record<string, Float64Array>>;
+
+/** A second opinion on a Langevin problem, by a method that shares nothing with the one that answers. */
+export interface Independent {
+  /** A method that samples nothing, with its value and its error in each cell. */
+  readonly method?: 'lattice' | 'series';
+  readonly values?: Float64Array;
+  readonly errors?: Float64Array;
+  readonly magnitudes?: readonly number[];
+  readonly lattice?: KeptLattice;
+  /** Or else direct simulation, which the schedule then draws. */
+  readonly paths?: DirectPlan;
+  /** Why there are no values. */
+  readonly skipped?: string;
+  /** Set where the lattice has found that the mean rests on its edge, however far that moves. */
+  readonly diverges?: true;
+  /** Why the series that answers may not describe the process. It is then unreliable unless confirmed. */
+  readonly doubt?: string;
 }
 
 /** `Check.skipped` under `--check none`. */
 export const checkTurnedOff = 'The cross-check was turned off.';
 
-/** All that was computed for one problem. `solve` has no samplings; an interrupted run may lack the check. */
+export interface Sampled {
+  readonly plan: Plan;
+  readonly tally: Tally;
+}
+
+/** All that was computed for one problem. `solve` samples at most its check; an interrupted run may lack the check. */
 export interface Findings {
-  /** The estimate, then direct simulation if that is its cross-check. */
-  readonly samplings: readonly { readonly plan: Plan; readonly tally: Tally }[];
+  /** The estimate, then direct simulation if that is its cross-check, then any repeats of those. */
+  readonly samplings: readonly Sampled[];
   readonly check?: Check;
 }
 
@@ -113,6 +150,7 @@ export interface Conclusion {
   readonly verdict: Verdict;
   readonly reason?: string;
   readonly choices: Choices;
+  readonly notes: readonly string[];
   readonly rows: readonly Row[];
 }
 
@@ -123,13 +161,13 @@ export interface Conclusion {
 export interface Engine<P extends Problem = Problem> {
   /** Chooses how to sample: one plan, and a second if direct simulation is the cross-check. Pilots draw from `pilot`. */
   plan(problem: P, settings: Settings, pilot: StreamKey): Plan[];
-  /** RK4 for the first plan. It needs no samples, so it can run beside them. */
-  check(problem: P, settings: Settings, plan: Plan, keep: boolean): Check;
-  /** RK4 alone. */
-  solve(problem: P, settings: Settings, keep: boolean): Check;
+  /** The cross-check of the first plan. It needs no samples, so it can run beside them. */
+  check(problem: P, settings: Settings, plan: Plan, keep: boolean, pilot: StreamKey): Check;
+  /** The answer without sampling. */
+  solve(problem: P, settings: Settings, keep: boolean, pilot: StreamKey): Check;
   /**
    * Reads kept findings out at the points of `problem`, which differs from the solved one in `at` alone. The function
-   * that it returns is cheap to call again and again.
+   * that it returns is cheap to call again and again, unless `checked` asks for the independent check there too.
    */
-  reopen(solved: P, settings: Settings, findings: Findings): (problem: P) => Findings;
+  reopen(solved: P, settings: Settings, findings: Findings): (problem: P, checked: boolean) => Findings;
 }

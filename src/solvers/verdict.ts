@@ -1,86 +1,156 @@
-import { hypot } from '../math/elementary.js';
-import { studentTail, studentThreshold } from '../math/statistics/student.js';
+import { studentTail } from '../math/statistics/student.js';
 import { describeRow } from '../model/cells.js';
 import type { Row } from '../model/result.js';
-import { describePlan } from './methods.js';
-import type { Conclusion, Findings } from './solver.js';
+import type { Comparison, Evidence } from './evidence.js';
+import type { Conclusion } from './solver.js';
 
-/** The chance of calling a correct run unreliable. Half the promised 1 in 1,000, as real tails are not quite normal. */
+/**
+ * The chance that a correct run raises an alarm, and again that fresh samples bear it out. Together that is 1 in 4
+ * million, which leaves room under the promised 1 in a million for tails that are not quite normal.
+ */
 const falseAlarm = 5e-4;
 
-/** What rounding and RK4's own step may add to a gap, relative to the size of the observable. */
-const numericalSlack = 1e-7;
+/** A gap of so many standard errors, and so unlikely, needs no second look. */
+const beyondDoubt = { errors: 10, chance: 1e-12 };
 
-const rarePaths = 'Direct simulation itself is wrong, error bar and all, where a mean rests on paths too rare to draw.';
+/** A check confirms a row if its own error is within so many times the row's, or this share of the observable's size. */
+const resolving = { times: 3, share: 0.02 };
+
+/** An error bar that had to be widened past this share of the observable's size is no answer. */
+const widest = 0.05;
 
 type Judgement = Pick<Conclusion, 'verdict' | 'reason'>;
 
-/** Compares sampled rows with their cross-check. The chance of a false alarm is shared among all rows of all problems. */
-export function judge(rows: readonly Row[], { samplings, check }: Findings, problems: number): Judgement {
-  const broken = rows.find(({ mean, stderr = 0 }) => !Number.isFinite(mean + stderr));
-  if (broken) {
-    const reason = `${describeRow(broken)} is not finite. Check its formula for an overflow or a division by zero, or choose other observables with --observe.`;
-    return { verdict: 'unreliable', reason };
-  }
-  if (samplings.length === 0) return { verdict: 'unchecked', reason: 'This is RK4 alone; nothing was sampled.' };
-  const [{ plan }] = samplings;
-  const magnitude = plan.method === 'population' ? plan.magnitude : undefined;
-  const noisy = rows.find(
-    ({ stderr = 0 }) => stderr * Math.sqrt(samplings[0].tally.moments.count) > (magnitude ?? Infinity),
-  );
-  if (noisy) {
-    const reason =
-      `The variance diverges: for ${describeRow(noisy)} the replicas spread wider than the answer is large. ` +
-      'Try more --slices or --walkers, or a shorter time.';
-    return { verdict: 'unreliable', reason };
-  }
-  if (!check?.reference && samplings.length < 2) {
-    const reason = check?.skipped ?? 'The cross-check had not finished.';
-    return { verdict: 'unchecked', reason: reason + unseenOutcomes(rows, samplings[0]) };
-  }
-  const count = Math.min(...samplings.map(({ tally }) => tally.moments.count));
-  if (count < 2) return { verdict: 'unchecked', reason: 'One sample has no error bar. Ask for more.' };
+const unreliable = (reason: string): Judgement => ({ verdict: 'unreliable', reason });
+const unchecked = (reason: string): Judgement => ({ verdict: 'unchecked', reason });
 
-  const chance = falseAlarm / (rows.length * problems);
-  const names = [...new Set(rows.map(({ observable }) => observable))];
-  const sizes = new Map(names.map((name, i) => [name, check?.magnitudes?.[i]]));
-  // Counts are of order 1. Coordinates come in any unit.
-  const usualSize = magnitude ?? 1;
-  for (const [cell, row] of rows.entries()) {
-    // A rare outcome that was never drawn leaves the sample's spread too small; one that was leaves the exact one so.
-    const stderr = Math.max(row.stderr ?? 0, (check?.sd?.[cell] ?? 0) / Math.sqrt(count));
-    const { direct, reference, truncation = 0 } = row;
-    const size = sizes.get(row.observable) ?? usualSize;
-    const boxed = describePlan(plan).cutoff !== undefined;
-    const rivals = [
-      { name: 'RK4', value: reference, stderr, bias: boxed ? 0 : truncation + 2 * (row.bias ?? 0) },
-      {
-        name: 'direct simulation',
-        value: direct?.mean,
-        stderr: hypot(stderr, direct?.stderr ?? 0),
-        bias: truncation + 2 * (direct?.bias ?? 0),
-      },
-    ];
-    for (const { name, value, stderr, bias } of rivals) {
-      if (value === undefined) continue;
-      const gap = Math.abs(row.mean - value);
-      const unexplained = (gap - bias - numericalSlack * Math.max(size, Math.abs(value))) / stderr;
-      if (gap === 0 || unexplained < 3 || studentTail(unexplained, count - 1) >= chance) continue;
-      const reason =
-        `The cross-check fails for ${describeRow(row)}: sampling gives ${row.mean.toPrecision(6)} and ${name} ` +
-        `${value.toPrecision(6)}, ${(gap / stderr).toPrecision(2)} standard errors apart where chance allows ` +
-        `${studentThreshold(chance, count - 1).toPrecision(2)}. Try more samples or walkers, a shorter time or a smaller --step.` +
-        (samplings.some(({ plan }) => plan.method === 'direct') ? ` ${rarePaths}` : '');
-      return { verdict: 'unreliable', reason };
-    }
-  }
-  return { verdict: 'agrees' };
+/** The part of a gap that no stated bias explains, in standard errors. It is infinite where nothing was sampled. */
+const excessOf = ({ gap, allowance, stderr }: Comparison): number =>
+  Math.abs(gap) <= allowance ? 0 : (Math.abs(gap) - allowance) / stderr;
+
+function fails(comparison: Comparison, chance: number, errors = 3): boolean {
+  const excess = excessOf(comparison);
+  return !(excess < errors || studentTail(excess, comparison.samples - 1) >= chance);
 }
 
-/** Direct simulation has no exact spread to put in the place of a standard error of 0. */
-function unseenOutcomes(rows: readonly Row[], { plan, tally }: Findings['samplings'][number]): string {
-  const alike = rows.find(({ time, sd }) => time > 0 && sd === 0);
-  const { count } = tally.moments;
-  if (plan.method !== 'direct' || !alike || count < 30) return '';
-  return ` All paths gave one value for ${describeRow(alike)}, so others may still have a chance of 3 in ${count}.`;
+const isBeyondDoubt = (comparison: Comparison): boolean => fails(comparison, beyondDoubt.chance, beyondDoubt.errors);
+
+/** The comparisons that fail at a chance which all rows of all problems share. */
+function alarmsIn({ comparisons }: Evidence, chance: number, problems: number): Comparison[] {
+  return comparisons.filter((each) => fails(each, chance / (comparisons.length * problems)));
+}
+
+/** Whether there is an alarm that may be chance, so that fresh samples should decide. */
+export function needsRepeat(evidence: Evidence, problems: number): boolean {
+  const alarms = faultIn(evidence) ? [] : alarmsIn(evidence, falseAlarm, problems);
+  return alarms.length > 0 && !alarms.some(isBeyondDoubt);
+}
+
+/** `repeat` is the evidence of fresh samples. They only ever decide an alarm, so the estimate stays unbiased. */
+export function judge(evidence: Evidence, problems: number, repeat?: Evidence): Judgement {
+  const fault = faultIn(evidence);
+  if (fault) return unreliable(fault);
+
+  // Without fresh samples, one look must be as sure as two.
+  const alarms = alarmsIn(evidence, repeat ? falseAlarm : falseAlarm * falseAlarm, problems);
+  const isBorneOut = ({ cell, against, gap }: Comparison): boolean =>
+    !repeat ||
+    repeat.comparisons.some(
+      (again) =>
+        again.cell === cell &&
+        again.against === against &&
+        !(again.gap * gap < 0) &&
+        fails(again, falseAlarm / alarms.length),
+    );
+  const failed = alarms.find(isBeyondDoubt) ?? alarms.find(isBorneOut);
+  if (failed) return unreliable(contradiction(failed, evidence, repeat !== undefined));
+  return confirmation(evidence);
+}
+
+/** What makes rows unreliable whatever a check says. */
+function faultIn({ rows, sizes, fault, unsure, check }: Evidence): string | undefined {
+  const broken = rows.find(({ mean, stderr = 0 }) => !Number.isFinite(mean + stderr));
+  if (broken) {
+    return `${describeRow(broken)} is not finite. Check its formula for an overflow or a division by zero, or choose other observables with --observe.`;
+  }
+  if (fault) return fault;
+  const independent = check?.independent;
+  const cell = rows.findIndex(
+    ({ stderr = 0 }, cell) =>
+      unsure[cell] && (independent?.diverges || (independent?.values && stderr > widest * sizes[cell])),
+  );
+  if (cell < 0) return undefined;
+  const rare = `Direct simulation cannot give ${describeRow(rows[cell])}: ${unsure[cell]}`;
+  if (!independent?.values) return `${rare}. ${independent?.skipped}`;
+  return `${rare}. The ${independent.method} gives ${digits(independent.values[cell])}. Use solve, which needs no paths.`;
+}
+
+const digits = (value: number): string => value.toPrecision(6);
+
+/** Says which two values differ, and blames one only where the evidence does. */
+function contradiction(failed: Comparison, { rows, source, check }: Evidence, repeated: boolean): string {
+  const { cell, against, value, gap, stderr } = failed;
+  const distance = stderr > 0 ? `, ${(Math.abs(gap) / stderr).toPrecision(2)} standard errors apart` : '';
+  const again = repeated && stderr > 0 ? ' Fresh samples show the same.' : '';
+  const own = against === 'RK4' ? 'sampling' : source;
+  const facts = `The cross-check fails for ${describeRow(rows[cell])}: ${own} gives ${digits(value + gap)} and ${against} ${digits(value)}${distance}.${again}`;
+  if (against === 'RK4') return `${facts} Try more samples or walkers, a shorter time or a smaller --step.`;
+  if (source !== 'the dual') {
+    const doubted =
+      against === 'the dual' ? 'the series has converged to a wrong value' : 'the lattice has missed a narrow feature';
+    return `${facts} Either the paths have missed rare ones or need a shorter step, or ${doubted}. To tell which, run with more --samples and a smaller --step.`;
+  }
+  const doubt = check?.independent?.doubt;
+  if (against === 'direct simulation' && !doubt) {
+    return `${facts} Either the series has converged to a wrong value, or the mean rests on paths too rare to draw. To tell which, use --estimator direct with more --samples, or for up to three variables solve --basis lattice.`;
+  }
+  const cause = doubt ?? 'its paths may go where the expansion does not reach';
+  return `${facts} The dual's series does not describe this process: ${cause}. Use run --estimator direct, or solve --basis lattice.`;
+}
+
+/** No check has failed. The verdict is `agrees` only if one could have. */
+function confirmation({ rows, sizes, comparisons, samples, unsure, blind, source, check }: Evidence): Judgement {
+  const independent = check?.independent;
+  if (samples === 1) return unchecked('One sample has no error bar. Ask for more.');
+  const compared = new Set(comparisons.map(({ cell }) => cell));
+  const cell = rows.findIndex((row, cell) => {
+    if (!independent) return !compared.has(cell);
+    const isHeld = compared.has(cell) || unsure[cell] || blind[cell];
+    return !(isHeld && isConfirmed(row, sizes[cell], blind[cell]));
+  });
+  if (cell < 0) return { verdict: 'agrees' };
+
+  const row = rows[cell];
+  const alone = source === 'RK4' || (source === 'the dual' && samples === undefined && !independent);
+  const lack =
+    row.independent || (row.reference !== undefined && !independent)
+      ? `The cross-check is too coarse to confirm ${describeRow(row)}${blind[cell] ? `: ${blind[cell]}` : ''}.`
+      : (independent?.skipped ??
+        check?.skipped ??
+        (alone ? 'This is RK4 alone; nothing was sampled.' : 'The cross-check had not finished.'));
+  if (independent?.doubt) {
+    return unreliable(
+      `The dual's series may not describe this process, since ${independent.doubt}, and nothing confirms it. ${lack} Use run --estimator direct.`,
+    );
+  }
+  const rare = unsure.findIndex((reason) => reason);
+  const warning =
+    rare < 0 || independent?.values
+      ? ''
+      : ` The error bar of ${describeRow(rows[rare])} may be too narrow: ${unsure[rare]}.`;
+  return unchecked(lack + warning);
+}
+
+/** Where a check's error bar is not to be trusted, the gap itself stands for its error. */
+function isConfirmed(
+  { mean, stderr = 0, truncation = 0, bias = 0, independent }: Row,
+  size: number,
+  blind?: string,
+): boolean {
+  if (!independent) return false;
+  const error = Math.max(independent.error, blind ? Math.abs(mean - independent.mean) : 0);
+  return (
+    Number.isFinite(size) &&
+    error <= Math.max(blind ? 0 : resolving.times * (stderr + truncation + bias), resolving.share * size)
+  );
 }

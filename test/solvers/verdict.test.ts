@@ -1,49 +1,171 @@
-import { expect, test } from '@jest/globals';
+import { describe, expect, test } from '@jest/globals';
 import { fillNormals } from '../../src/math/random/normals.js';
 import { createStream } from '../../src/math/random/stream.js';
 import { Uniforms } from '../../src/math/random/uniforms.js';
-import { addSample, emptyMoments, standardError } from '../../src/math/statistics/moments.js';
-import { judge } from '../../src/solvers/verdict.js';
+import { addSample, emptyMoments } from '../../src/math/statistics/moments.js';
+import { buildModel } from '../../src/scenario/build/model.js';
+import { conclude, furtherPlans } from '../../src/solvers/conclude.js';
 
 const uniforms = new Uniforms(createStream([8]));
+const vector = (...values) => Float64Array.from(values);
+const problemOf = (document) => buildModel({ document }).problems[0];
+const network = (cells) =>
+  problemOf({ species: { X: 0 }, reactions: [{ equation: '-> X', rate: 1 }], time: { from: 1, to: cells, step: 1 } });
 
-/** The verdict on independent normal replicas of true mean 0, whose first row is moved by some standard errors. */
-function verdictOn(rowCount, replicas, shift = 0) {
-  const moments = emptyMoments(rowCount);
-  const sample = new Float64Array(rowCount);
-  for (let i = 0; i < replicas; i++) {
+/** Normal samples of mean 0 and deviation 1, whose first cell is moved by `shift`. */
+function draw(cells, count, shift) {
+  const moments = emptyMoments(cells);
+  const sample = new Float64Array(cells);
+  for (let i = 0; i < count; i++) {
     fillNormals(sample, uniforms);
-    sample[0] += shift / Math.sqrt(replicas);
+    sample[0] += shift;
     addSample(moments, sample);
   }
-  const rows = Array.from(moments.mean, (mean, cell) => {
-    return { time: 1, observable: 'f', at: {}, mean, stderr: standardError(moments, cell), reference: 0 };
-  });
-  const samplings = [{ plan: { method: 'population' }, tally: { moments } }];
-  return judge(rows, { samplings, check: { reference: new Float64Array(rowCount) } }, 1).verdict;
+  return { events: 0, moments };
 }
 
-const alarms = (runs, ...args) =>
-  Array.from({ length: runs }, () => verdictOn(...args)).filter((v) => v !== 'agrees').length;
+/** Does as a run does, with a first sample and a repeat that are off by so many of the first one's standard errors. */
+function outcome(problem, count, errors = 0, errorsAgain = errors) {
+  const cells = problem.times.length;
+  const first = { plan: { method: 'simd', count }, tally: draw(cells, count, errors / Math.sqrt(count)) };
+  const findings = { samplings: [first], check: { reference: new Float64Array(cells) } };
+  const repeats = furtherPlans(problem, {}, findings, 1);
+  for (const plan of repeats)
+    findings.samplings.push({ plan, tally: draw(cells, plan.count, errorsAgain / Math.sqrt(count)) });
+  return {
+    ...conclude(problem, {}, findings),
+    repeated: repeats.length > 0,
+    first,
+    left: furtherPlans(problem, {}, findings, 1),
+  };
+}
 
-test.each([
-  [1, 32],
-  [26, 4],
-])('with %d rows and %d replicas, false alarms are under 1 in 1,000', (rows, replicas) => {
-  // The design rate gives 15 ± 4.
-  expect(alarms(30_000, rows, replicas)).toBeLessThan(30);
-});
+const outcomes = (runs, cells, ...args) => {
+  const problem = network(cells);
+  return Array.from({ length: runs }, () => outcome(problem, ...args));
+};
 
-test('one row in 26 that is off by ten standard errors is caught', () => {
-  expect(new Set(Array.from({ length: 200 }, () => verdictOn(26, 32, 10)))).toEqual(new Set(['unreliable']));
-});
-
-test('a rare outcome that was never drawn is judged by its exact spread', () => {
-  const findings = (sd) => ({
-    samplings: [{ plan: { method: 'plain' }, tally: { moments: { count: 1000 } } }],
-    check: { reference: Float64Array.of(1e-4), sd },
+describe('an alarm', () => {
+  test.each([
+    [1, 32],
+    [8, 4],
+  ])('with %d rows and %d samples is raised under once in 1,000, and is not borne out', (cells, count) => {
+    const all = outcomes(20_000, cells, count);
+    // The design rate gives 10 ± 3.
+    expect(all.filter(({ repeated }) => repeated).length).toBeLessThan(20);
+    expect(all.filter(({ verdict }) => verdict !== 'agrees')).toHaveLength(0);
   });
-  const rows = [{ time: 1, observable: 'f', at: {}, mean: 0, stderr: 0, reference: 1e-4 }];
-  expect(judge(rows, findings(Float64Array.of(0.01)), 1).verdict).toBe('agrees');
-  expect(judge(rows, findings(Float64Array.of(0)), 1).verdict).toBe('unreliable');
+
+  test('that was chance is borne out under once in 1,000, and leaves the first rows as they are', () => {
+    const raised = outcomes(5000, 1, 32, 5.5, 0).filter(({ repeated }) => repeated);
+    expect(raised.length).toBeGreaterThan(4000);
+    expect(raised.filter(({ verdict }) => verdict !== 'agrees').length).toBeLessThan(5);
+    expect(raised.filter(({ rows, first }) => rows[0].mean !== first.tally.moments.mean[0])).toHaveLength(0);
+    expect(raised[0]).toMatchObject({ notes: [expect.stringContaining('fresh samples agree')], left: [] });
+  });
+
+  test('that is a fault is borne out', () => {
+    const raised = outcomes(300, 26, 32, 6).filter(({ repeated }) => repeated);
+    expect(raised.length).toBeGreaterThan(200);
+    expect(raised.filter(({ verdict }) => verdict !== 'unreliable')).toHaveLength(0);
+    expect(raised[0].reason).toContain('Fresh samples show the same');
+  });
+
+  test('beyond doubt costs no fresh samples', () => {
+    expect(outcome(network(26), 32, 40)).toMatchObject({ verdict: 'unreliable', repeated: false });
+  });
+});
+
+/** Samples with this mean and standard error. */
+const tally = (mean, stderr, count = 1000) => ({
+  events: 0,
+  moments: { count, mean: vector(mean), squares: vector(stderr * stderr * count * (count - 1)) },
+  stepChange: { count, mean: vector(0), squares: vector(0) },
+});
+
+describe('against RK4', () => {
+  const verdictOn = (sampled, check) =>
+    conclude(network(1), {}, { samplings: [{ plan: { method: 'simd' }, tally: sampled }], check }).verdict;
+
+  test('a rare outcome that was never drawn is judged by its exact standard deviation', () => {
+    expect(verdictOn(tally(0, 0), { reference: vector(1e-4), sd: vector(0.01) })).toBe('agrees');
+    expect(verdictOn(tally(0, 0), { reference: vector(1e-4), sd: vector(0) })).toBe('unreliable');
+  });
+
+  test.each([
+    { truncation: vector(Infinity) },
+    { truncation: vector(NaN) },
+    { sd: vector(Infinity) },
+    { magnitudes: [Infinity] },
+    { reference: vector(NaN) },
+  ])('a check that could not fail does not agree: %p', (flaw) => {
+    expect(verdictOn(tally(5, 0.01), { reference: vector(0), ...flaw })).not.toBe('agrees');
+  });
+});
+
+describe('a Langevin answer', () => {
+  const problem = problemOf({ sde: { x: { drift: '-x', noise: 1 } }, time: 1, at: { x: 1 } });
+  const dual = { plan: { method: 'population', cutoff: [4], magnitude: 1 }, tally: tally(1, 1e-3, 32) };
+  const paths = (...args) => ({ plan: { method: 'direct', scheme: 'euler', step: 0.01 }, tally: tally(...args) });
+  const asCheck = ({ plan, tally }) => ({ plan: { ...plan, checks: true }, tally });
+  const lattice = (value, error = 1e-6) => ({
+    method: 'lattice',
+    values: vector(value),
+    errors: vector(error),
+    magnitudes: [1],
+  });
+  const rk4 = { reference: vector(1), truncation: vector(1e-6), magnitudes: [1] };
+  const judged = (samplings, check) => conclude(problem, {}, { samplings, check });
+
+  test('agrees only once an independent method confirms it', () => {
+    expect(judged([dual], { ...rk4, independent: lattice(1) }).verdict).toBe('agrees');
+    expect(judged([dual, asCheck(paths(1.002, 0.003))], { ...rk4, independent: {} })).toMatchObject({
+      verdict: 'agrees',
+      rows: [{ independent: { method: 'direct', mean: 1.002, error: expect.closeTo(0.003) } }],
+    });
+    expect(judged([dual], { ...rk4, independent: { skipped: 'Too dear.' } })).toMatchObject({
+      verdict: 'unchecked',
+      reason: 'Too dear.',
+    });
+    expect(judged([dual], { ...rk4, independent: lattice(1, 0.1) }).reason).toContain('too coarse');
+  });
+
+  test('from a series that may be wrong is unreliable unless it is confirmed', () => {
+    const doubt = 'its variance can turn negative';
+    expect(judged([dual], { ...rk4, independent: { ...lattice(1), doubt } }).verdict).toBe('agrees');
+    expect(judged([dual], { ...rk4, independent: { skipped: 'Too dear.', doubt } })).toMatchObject({
+      verdict: 'unreliable',
+      reason: expect.stringContaining(doubt),
+    });
+  });
+
+  test('whose series is off by less than the sampling could show is caught, and the series is blamed', () => {
+    const { verdict, reason } = judged([dual], { ...rk4, independent: lattice(1.002) });
+    expect(verdict).toBe('unreliable');
+    expect(reason).toMatch(/series does not describe this process/);
+  });
+
+  test('is not refuted by paths that have missed what matters', () => {
+    const { verdict, reason } = judged([dual, asCheck(paths(0, 0))], { ...rk4, independent: {} });
+    expect(verdict).toBe('unchecked');
+    expect(reason).toContain('gave one value');
+  });
+
+  test('from paths that missed a rare outcome gets an error bar that holds it, or is refused if that outcome is all', () => {
+    expect(judged([paths(0, 0)], { independent: lattice(1e-4, 0) })).toMatchObject({
+      verdict: 'agrees',
+      rows: [{ stderr: 1e-4 }],
+    });
+    expect(judged([paths(0, 0)], { independent: { ...lattice(1e-4, 0), magnitudes: [1e-4] } })).toMatchObject({
+      verdict: 'unreliable',
+      reason: expect.stringContaining('Use solve'),
+    });
+  });
+
+  test('that paths and the lattice differ on blames neither', () => {
+    expect(judged([paths(1.1, 1e-3)], { independent: lattice(1) })).toMatchObject({
+      verdict: 'unreliable',
+      reason: expect.stringMatching(/Either the paths .* or the lattice/),
+    });
+  });
 });

@@ -6,16 +6,17 @@ import { tell } from '../output.js';
 import { present } from '../present.js';
 
 export const command = defineCommand({
-  summary: 'Solve the master equation by RK4, without sampling',
+  summary: 'Solve a scenario without sampling: by RK4 or on a lattice',
   operands: ['FILE'],
   flags: {
     ...overrideFlags,
-    ...pick(settingFlags, 'targetError', 'cutoff', 'step', 'basis', 'scale', 'centre', 'seed', 'observe'),
+    ...pick(settingFlags, 'targetError', 'cutoff', 'step', 'basis', 'scale', 'centre', 'seed', 'observe', 'check'),
     ...resultFlags,
     ...pick(workFlags, 'workers', 'save'),
   },
   examples: [
     ['double-well.yaml --cutoff 50,50 --step 1e-5', 'The calculation of the paper'],
+    ['double-well.yaml --time 1000 --basis lattice', 'A long horizon'],
     ['double-well.yaml --save well.solution', 'Keep the solution for eval'],
   ],
   async execute(invocation) {

@@ -26,14 +26,14 @@ export async function mergeParts(files: readonly string[], options: MergeOptions
     const executor: Executor = {
       ...pool,
       perform(job, task, signal) {
-        if (task.kind === 'sample' && !drawing) {
+        if (task.kind === 'sample' && task.planIndex === 0 && !drawing) {
           onLog?.(`The parts ${lack}. Drawing the rest here.`);
           drawing = true;
         }
         return pool.perform(job, task, signal);
       },
     };
-    const ending = await endingOf(sample({ job, model, executor, keep: true }, work, signal), signal);
+    const ending = await endingOf(sample({ job, model, executor, keep: true, onLog }, work, signal), signal);
     const { result, findings } = resultOf(model, work, ending);
     if (ending === 'finished') return keeping(result, () => output?.write(work, findings));
     if (output) onLog?.(`Nothing was saved to ${save}.`);

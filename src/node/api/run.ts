@@ -58,6 +58,7 @@ async function runIn(session: Session, options: RunOptions): Promise<Result> {
     executor: pool,
     keep: output !== undefined || checkpoint !== undefined,
     shard,
+    onLog,
     begin: checkpoint?.begin,
     onChange() {
       reporting?.request();

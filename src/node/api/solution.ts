@@ -6,7 +6,7 @@ import { withOverrides, type Overrides } from '../../scenario/overrides.js';
 import { locateError, type Scenario } from '../../scenario/scenario.js';
 import { combine } from '../../schedule/result.js';
 import { engineFor } from '../../solvers/registry.js';
-import type { Findings } from '../../solvers/solver.js';
+import type { Engine } from '../../solvers/solver.js';
 import { expectProblems, readSaved } from '../store/read.js';
 
 /** A saved solution. Reading it out samples nothing. */
@@ -18,7 +18,8 @@ export interface Solution {
   /** The result with new grids for some names under `at`. Out of the solution's range, its verdict is `unreliable`. */
   evaluate(at?: Overrides['at']): Result;
   /**
-   * The rows at one point, which gives a number for every name under `at`. It parses nothing, and is meant for loops.
+   * The rows at one point, which gives a number for every name under `at`. It is meant for loops: it parses nothing, and
+   * leaves out the independent check of a sound series.
    * It throws `UnreliableError` where `evaluate` would give that verdict.
    */
   at(point: Readonly<Record<string, number>>): readonly Row[];
@@ -31,13 +32,13 @@ export function readSolution(file: string): Solution {
   const { problems, settings } = model;
   expectProblems(file, findings, problems.length);
   const result = combine(model, findings, sampled);
-  let readers: ((problem: Problem) => Findings)[] | undefined;
+  let readers: ReturnType<Engine['reopen']>[] | undefined;
 
-  function readOut(moved: readonly Problem[]): Result {
+  function readOut(moved: readonly Problem[], checked: boolean): Result {
     // A solution that failed at its own points might pass at others by luck.
     if (result.verdict === 'unreliable') return { ...result, rows: [] };
     readers ??= problems.map((problem, i) => engineFor(problem).reopen(problem, settings, findings[i]));
-    const found = readers.map((read, i) => read(moved[i]));
+    const found = readers.map((read, i) => read(moved[i], checked));
     return combine({ settings, problems: moved }, found, sampled);
   }
 
@@ -54,7 +55,7 @@ export function readSolution(file: string): Solution {
       if (problems[0].kind === 'network') refuseNetwork();
       const moved = withOverrides(scenario, { at });
       try {
-        return readOut(buildModel(moved).problems);
+        return readOut(buildModel(moved).problems, true);
       } catch (error) {
         if (!(error instanceof UnreliableError)) throw locateError(error, moved);
         return { ...result, verdict: 'unreliable', reason: error.message, rows: [] };
@@ -67,6 +68,7 @@ export function readSolution(file: string): Solution {
           const { names } = problem.at;
           return { ...problem, at: { names, values: [coordinatesOf(point, names)] } };
         }),
+        false,
       );
       if (verdict === 'unreliable') throw new UnreliableError(reason);
       return rows;

@@ -56,7 +56,8 @@ export const order = record<Order>({
   task: record<SampleTask>({
     kind: z.literal('sample'),
     problem: whole,
-    planIndex: whole.max(1),
+    // An estimate, its check, and a repeat of each.
+    planIndex: whole.max(3),
     plan,
     span: record<Span>(spanShape),
     keep: z.boolean(),

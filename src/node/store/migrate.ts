@@ -6,16 +6,21 @@ const fieldsOf = (value: unknown): Fields => (typeof value === 'object' && value
 const below = (maps: readonly unknown[], key: string): Fields[] =>
   maps.flatMap((map) => fieldsOf(map)[key]).map(fieldsOf);
 
-/** Version 1 told plans apart by their `estimator`, and had one way to sample for each. */
+/** Version 1 told plans apart by their `estimator`, and had one way to sample for each. A second plan was the check. */
 function tagPlans(content: unknown): void {
   const work = below([content, ...below([content], 'attempts')], 'work');
-  for (const holder of [...below(work, 'draws'), ...below(below([content], 'findings'), 'samplings')]) {
+  const lists = [
+    ...work.map((each) => below([each], 'draws')),
+    ...below([content], 'findings').map((each) => below([each], 'samplings')),
+  ];
+  for (const [place, holder] of lists.flatMap((list) => [...list.entries()])) {
     const { estimator, ...plan } = fieldsOf(holder.plan);
     holder.plan = {
       method: estimator,
       ...plan,
       ...(estimator === 'population' && { exactJumps: plan.cutoff ? 1 : 0 }),
       ...(estimator === 'direct' && { scheme: 'euler' }),
+      ...(place > 0 && { checks: true }),
     };
   }
 }

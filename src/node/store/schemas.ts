@@ -6,7 +6,7 @@ import type { Extremes } from '../../math/statistics/extremes.js';
 import type { Histogram } from '../../math/statistics/histogram.js';
 import type { Moments } from '../../math/statistics/moments.js';
 import type { Tally } from '../../math/statistics/tally.js';
-import type { BasisChoice, Shard } from '../../model/result.js';
+import type { BasisChoice, Shard, LatticeAxis } from '../../model/result.js';
 import { basisNames, estimators, type MethodName, type Estimator } from '../../model/settings.js';
 import type { Entry, Span } from '../../schedule/reduction-tree.js';
 import type { Draws, Work } from '../../schedule/state.js';
@@ -20,6 +20,8 @@ import type {
   PlainPlan,
   PopulationPlan,
   DirectPlan,
+  Independent,
+  Sampled,
 } from '../../solvers/solver.js';
 import { readDoubles } from './exact.js';
 
@@ -66,6 +68,9 @@ const workload: Shape<Workload> = {
   count: z.number().min(1),
   targetError: positive.optional(),
   sampleCost: double.optional(),
+  checks: z.literal(true).optional(),
+  repeats: z.literal(true).optional(),
+  note: z.string().optional(),
 };
 
 const onDual = {
@@ -143,6 +148,20 @@ export const tally = record<Tally>({
   expansion: expansion.optional(),
 });
 
+const lattice = z.record(z.string(), doubles);
+
+const independent = record<Independent>({
+  method: z.enum(['lattice', 'series']).optional(),
+  values: doubles.optional(),
+  errors: doubles.optional(),
+  magnitudes: z.array(double).optional(),
+  lattice: lattice.optional(),
+  paths: estimatorPlans.direct.optional(),
+  skipped: z.string().optional(),
+  diverges: z.literal(true).optional(),
+  doubt: z.string().optional(),
+});
+
 const check = record<Check>({
   skipped: z.string().optional(),
   fault: z.string().optional(),
@@ -155,10 +174,14 @@ const check = record<Check>({
   bases: bases.optional(),
   cutoff: z.array(whole).optional(),
   step: double.optional(),
+  axes: z.array(record<LatticeAxis>({ variable: z.string(), from: double, to: double, points: counting })).optional(),
+  lattice: lattice.optional(),
+  independent: independent.optional(),
+  notes: z.array(z.string()).optional(),
 });
 
 export const findings = record<Findings>({
-  samplings: z.array(record<Findings['samplings'][number]>({ plan, tally })),
+  samplings: z.array(record<Sampled>({ plan, tally })),
   check: check.optional(),
 });
 

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import type { Row } from '../../model/result.js';
-import { checkName } from '../numbers.js';
+import { checkName, checkOf } from '../numbers.js';
 import type { Figure } from '../page.js';
 import { draw, longestLabel } from './draw.js';
 import { horizontal, type Panel } from './panel.js';
@@ -9,7 +9,7 @@ import { horizontal, type Panel } from './panel.js';
 export function estimatesFigure({ observable, title, x, series, legend, note }: Panel): Figure {
   const all = series.flatMap(({ rows }) => rows);
   const sampled = all.some((row) => row.stderr !== undefined);
-  const exact = (row: Row): number | undefined => (sampled ? (row.reference ?? row.direct?.mean) : row.mean);
+  const exact = (row: Row): number | undefined => (sampled ? checkOf(row)?.mean : row.mean);
   const marks = series.map(({ rows, colour }) => {
     const crowded = rows.length > 60;
     const joined = x.kind !== 'point' && rows.length > 1;
@@ -27,7 +27,7 @@ export function estimatesFigure({ observable, title, x, series, legend, note }: 
   const check = all.some((row) => exact(row) !== undefined) ? ` ${shape}: ${checkName(all)}.` : '';
   const caption = sampled
     ? `Points: sampled means, with bars of ±2 standard errors, which may be smaller than the points.${check}`
-    : 'RK4 on the master equation.';
+    : 'Solved without sampling.';
   const key = sampled && check ? ` (points: sampled; ${shape.toLowerCase()}: ${checkName(all)})` : '';
   const svg = draw({
     title: title.length + key.length <= longestLabel ? title + key : title,

@@ -2,7 +2,7 @@ import { InputError } from '../../errors.js';
 import { log10, pow } from '../../math/elementary.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { BasisChoice } from '../../model/result.js';
-import type { PerVariable, Settings } from '../../model/settings.js';
+import type { PerVariable, Settings, BasisName } from '../../model/settings.js';
 import { defaultChoice } from './dual.js';
 import type { PolynomialSystem } from './system.js';
 
@@ -46,6 +46,12 @@ function valueFor<T>(setting: PerVariable<T> | undefined, name: string, shared =
   return Object.hasOwn(setting, name) ? (setting as Record<string, T>)[name] : undefined;
 }
 
+/** A lattice is no basis of the dual, and leaves the choice open. */
+function basisFor(settings: Settings, name: string, shared = true): BasisName | undefined {
+  const basis = valueFor(settings.basis, name, shared);
+  return basis === 'lattice' ? undefined : basis;
+}
+
 /**
  * The sets of bases that the settings leave open. The first keeps to powers wherever it may; the others put every
  * open variable in Hermite's polynomials, at rising scales.
@@ -55,7 +61,7 @@ export function candidateBases(
   settings: Settings,
   ranges: Ranges,
 ): { preferred: BasisChoice[]; alternatives: () => BasisChoice[][] } {
-  const dummyBasis = valueFor(settings.basis, 'tanh', false);
+  const dummyBasis = basisFor(settings, 'tanh', false);
   if (dummyBasis === 'hermite') {
     const problem = 'the dummy variable of tanh lies between -1 and 1. Use legendre or power for it.';
     throw new InputError(problem, { key: ['settings', 'basis'] });
@@ -74,7 +80,7 @@ export function candidateBases(
       if (coordinate.kind !== 'variable') return [];
       const { variable } = usual;
       const [scale, centre] = [valueFor(settings.scale, variable), valueFor(settings.centre, variable)];
-      const basis = valueFor(settings.basis, variable) ?? (scale === undefined ? usualBasis : 'power');
+      const basis = basisFor(settings, variable) ?? (scale === undefined ? usualBasis : 'power');
       if (basis !== 'hermite')
         return [{ variable, basis, scale: scale ?? 1, centre: centre ?? centreOfPowers(variable) }];
 

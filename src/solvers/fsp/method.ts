@@ -30,9 +30,12 @@ const howToForce = 'To try it all the same, use --check rk4.';
 export function checkNetwork(problem: NetworkProblem, settings: Settings, plan: NetworkPlan): Check {
   const { check = 'auto', cutoff, step } = settings;
   if (check === 'none') return { skipped: checkTurnedOff };
-  if (check === 'direct') {
+  if (check === 'direct' || check === 'lattice') {
     const place = { key: ['settings', 'check'] };
-    throw new InputError('direct simulation checks a Langevin problem. For a network, use rk4.', place);
+    throw new InputError(
+      `${check === 'direct' ? 'direct simulation' : 'a lattice'} checks a Langevin problem. For a network, use rk4.`,
+      place,
+    );
   }
   const allowance = check === 'rk4' || cutoff || step ? asked : cheapBeside(problem, plan);
   const { length: reactions } = problem.network.reactions;

@@ -3,8 +3,9 @@ import { isZero, namesIn, substitute, constant, type Expression } from '../../ma
 import { simplify } from '../../math/expression/simplify.js';
 import { standardDeviation, standardError } from '../../math/statistics/moments.js';
 import type { Tally } from '../../math/statistics/tally.js';
-import { cellsOf, describeRow } from '../../model/cells.js';
+import { cellsOf, describeRow, observableOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
+import type { Assessment } from '../method.js';
 import type { DirectPlan } from '../solver.js';
 import { smoothness } from './equation.js';
 import type { Scheme } from './schemes.js';
@@ -42,18 +43,6 @@ export interface Convergence {
   readonly order: number;
   readonly factor: number;
 }
-
-export interface Assessment {
-  /** One entry a cell. */
-  readonly bias: Float64Array;
-  /** Why a cell's error bar cannot be trusted, if it cannot. */
-  readonly unsure: (string | undefined)[];
-  /** Why no row can be trusted. */
-  readonly fault?: string;
-}
-
-const observableOf = ({ observables, at }: LangevinProblem, cell: number): number =>
-  Math.floor(cell / at.values.length) % observables.length;
 
 /** How each observable's bias falls with the step, and is estimated. */
 export const convergenceOf = (problem: LangevinProblem, scheme: Scheme): Convergence[] =>

@@ -2,6 +2,7 @@ import { createStream } from '../../math/random/stream.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { Sampler } from '../method.js';
 import type { DirectPlan } from '../solver.js';
+import { assessPaths } from './assess.js';
 import { planDirect } from './plan.js';
 import { drawPaths } from './sampler.js';
 
@@ -19,4 +20,5 @@ export const direct: Sampler<'direct', LangevinProblem, DirectPlan> = {
   sample: (problem, { quantiles, histogram }, plan, { size, stream }) =>
     drawPaths(problem, plan, size, createStream(stream), Boolean(quantiles ?? histogram)).tally,
   describe: ({ step, antithetic }, count) => ({ estimator: 'direct', samples: antithetic ? 2 * count : count, step }),
+  assess: assessPaths,
 };

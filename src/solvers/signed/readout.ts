@@ -1,12 +1,9 @@
 import { pow } from '../../math/elementary.js';
 import { createEvaluator, slotsOf } from '../../math/expression/evaluator.js';
-import type { LangevinProblem, SignedProblem } from '../../model/problem.js';
+import { observableOf } from '../../model/cells.js';
+import type { SignedProblem } from '../../model/problem.js';
 import { bases } from '../dual/bases.js';
 import type { Counts } from './counts.js';
-
-/** The observable that a cell belongs to. */
-export const observableOf = ({ at, observables }: LangevinProblem | SignedProblem, cell: number): number =>
-  Math.floor(cell / at.values.length) % observables.length;
 
 /**
  * How large each observable is, as a yardstick for errors: its largest value. So that a mean of 0 by symmetry asks for

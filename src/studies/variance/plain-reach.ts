@@ -1,8 +1,9 @@
 import { log10, pow } from '../../math/elementary.js';
+import { observableOf } from '../../model/cells.js';
 import type { SignedProblem } from '../../model/problem.js';
 import { plainSd } from '../../solvers/signed/plain/variance.js';
 import { chooseRescaling } from '../../solvers/signed/reach.js';
-import { magnitudesOf, observableOf } from '../../solvers/signed/readout.js';
+import { magnitudesOf } from '../../solvers/signed/readout.js';
 import { SignedSampler } from '../../solvers/signed/sampler.js';
 import { solveBox, type Box } from '../../solvers/signed/truncation/box.js';
 import { until } from './configuration.js';

@@ -37,7 +37,7 @@ export function networkConfiguration(
   const trials = trialsFor(allowance, usualSizes.samples, cost, costs.draw);
   // The master equation is solved if that is cheap beside all of the sampling.
   const count = trials.reduce((total, { size, repeats }) => total + size * repeats, 0);
-  const check = networkEngine.check(problem, settings, { ...plan, count }, false);
+  const check = networkEngine.check(problem, settings, { ...plan, count }, false, key);
   return {
     horizon: problem.times[0],
     plan,

@@ -1,12 +1,12 @@
 import { createEvaluator, slotsOf } from '../../../math/expression/evaluator.js';
 import { printExpression } from '../../../math/expression/print.js';
 import { standardError, type Moments } from '../../../math/statistics/moments.js';
-import { cellsOf, describeRow } from '../../../model/cells.js';
+import { cellsOf, describeRow, observableOf } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { Check } from '../../solver.js';
 import type { DualProblem } from '../candidate-duals.js';
 import { chooseRescaling } from '../reach.js';
-import { magnitudesOf, observableOf } from '../readout.js';
+import { magnitudesOf } from '../readout.js';
 
 const solveAgain = 'Solve again with this point among the starts.';
 

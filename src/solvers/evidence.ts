@@ -1,0 +1,250 @@
+import { hypot } from '../math/elementary.js';
+import { coarsen, quantileOf, type Histogram } from '../math/statistics/histogram.js';
+import { standardDeviation, standardError } from '../math/statistics/moments.js';
+import { cellsOf, describeRow } from '../model/cells.js';
+import type { Problem } from '../model/problem.js';
+import type { Row } from '../model/result.js';
+import type { Settings } from '../model/settings.js';
+import type { Assessment } from './method.js';
+import { describePlan, samplerOf } from './methods.js';
+import type { Check, Sampled } from './solver.js';
+
+/** Errors of step, box and spacing are estimates, so a gap may be so many times their sum. */
+const allowed = 2;
+
+/** The same where nothing is sampled, and no standard error cushions a low estimate. */
+const allowedWithoutSamples = 5;
+
+/** What rounding and RK4's own step may add to a gap, relative to the size of the observable. */
+const numericalSlack = 1e-7;
+
+/** The most bins in a row's histogram, unless it has one for each whole number. */
+const shownBins = 128;
+
+/** A method as the verdict names it. */
+type Source = 'sampling' | 'RK4' | 'the dual' | 'the lattice' | 'direct simulation';
+
+/** One cell's answer, held against another method's `value`. */
+export interface Comparison {
+  readonly cell: number;
+  readonly against: Source;
+  readonly value: number;
+  /** The answer less that value. */
+  readonly gap: number;
+  /** The part of the gap that stated biases may explain, and its standard error, which so many samples give. */
+  readonly allowance: number;
+  readonly stderr: number;
+  readonly samples: number;
+}
+
+/** One problem's rows, and all that a verdict on them needs. Its lists but `comparisons` have an entry for each cell. */
+export interface Evidence {
+  readonly rows: readonly Row[];
+  /** The size of each cell's observable. */
+  readonly sizes: readonly number[];
+  readonly source: Source;
+  /** The trajectories or replicas behind the answer, if it was sampled. */
+  readonly samples?: number;
+  readonly comparisons: readonly Comparison[];
+  /** What the samples themselves show to be wrong. */
+  readonly fault?: string;
+  /** Why the error bar of the answer, and that of its check, is not to be trusted. */
+  readonly unsure: readonly (string | undefined)[];
+  readonly blind: readonly (string | undefined)[];
+  readonly check?: Check;
+}
+
+type Assessed = Sampled & Partial<Assessment>;
+
+export function gatherEvidence(
+  problem: Problem,
+  settings: Settings,
+  samplings: readonly Sampled[],
+  check?: Check,
+): Evidence {
+  const assessed = samplings.map((each): Assessed => ({
+    ...each,
+    ...samplerOf(each.plan).assess?.(problem, each.plan, each.tally),
+  }));
+  const estimate = assessed.find(({ plan }) => !plan.checks);
+  const paths = assessed.find(({ plan }) => plan.checks);
+  const rows = cellsOf(problem).map((place, cell): Row => ({
+    ...place,
+    ...(estimate ? sampledFigures(estimate, cell, check) : solvedFigures(cell, check)),
+    ...checkingFigures(paths, cell, settings, check),
+    ...(estimate?.tally.histograms && describeDistribution(estimate.tally.histograms[cell], settings)),
+  }));
+  const evidence = {
+    rows,
+    sizes: sizesOf(rows, estimate, check),
+    source: sourceOf(problem, estimate, check),
+    samples: estimate?.tally.moments.count,
+    fault: estimate?.fault ?? divergence(rows, estimate),
+    unsure: estimate?.unsure ?? [],
+    blind: paths?.fault ? rows.map(() => 'its time step is too long') : (paths?.unsure ?? []),
+    check,
+  };
+  return {
+    ...evidence,
+    comparisons: evidence.samples === 1 ? [] : rows.flatMap((_, cell) => compare(evidence, cell, estimate, paths)),
+  };
+}
+
+function sourceOf({ kind }: Problem, estimate?: Sampled, check?: Check): Source {
+  if (kind !== 'langevin') return estimate ? 'sampling' : 'RK4';
+  if (estimate) return estimate.plan.method === 'direct' ? 'direct simulation' : 'the dual';
+  return check?.axes ? 'the lattice' : 'the dual';
+}
+
+const isBoxed = ({ plan }: Sampled): boolean => describePlan(plan).cutoff !== undefined;
+
+function solvedFigures(cell: number, { reference, truncation, lostProbability, sd }: Check = {}): Pick<Row, 'mean'> {
+  return {
+    mean: reference?.[cell] ?? NaN,
+    ...defined({ stderr: sd?.[cell], truncation: truncation?.[cell], lostProbability: lostProbability?.[cell] }),
+  };
+}
+
+function sampledFigures(estimate: Assessed, cell: number, check: Check = {}): Pick<Row, 'mean'> {
+  const { moments } = estimate.tally;
+  const several = moments.count > 1;
+  return {
+    mean: moments.mean[cell],
+    ...defined({
+      stderr: several ? errorOf(estimate, cell, check) : undefined,
+      sd:
+        several && samplerOf(estimate.plan).unit === 'samples'
+          ? standardDeviation(estimate.tally.singles ?? moments, cell)
+          : undefined,
+      reference: check.reference?.[cell],
+      truncation: check.truncation?.[cell],
+      lostProbability: check.lostProbability?.[cell],
+      bias: estimate.bias?.[cell],
+    }),
+  };
+}
+
+/**
+ * The sample's own standard error, unless it has missed what matters. The exact standard deviation shows that where
+ * the samples are all alike, or lack their rare heavy weights. Where paths are known to be too few, the distance from
+ * an independent value does.
+ */
+function errorOf(estimate: Assessed, cell: number, { sd, independent }: Check): number {
+  const { moments } = estimate.tally;
+  const [own, exact] = [standardError(moments, cell), (sd?.[cell] ?? 0) / Math.sqrt(moments.count)];
+  if (estimate.unsure?.[cell] && independent?.values && independent.errors) {
+    return Math.max(own, Math.abs(moments.mean[cell] - independent.values[cell]) - allowed * independent.errors[cell]);
+  }
+  return own === 0 || (exact > 1.5 * own && isBoxed(estimate)) ? exact : own;
+}
+
+function checkingFigures(paths: Assessed | undefined, cell: number, settings: Settings, check?: Check): Partial<Row> {
+  const { method, values, errors } = check?.independent ?? {};
+  if (method && values && errors) return { independent: { method, mean: values[cell], error: errors[cell] } };
+  if (!paths) return {};
+  const { moments } = paths.tally;
+  const direct = { mean: moments.mean[cell], stderr: standardError(moments, cell), bias: paths.bias?.[cell] ?? 0 };
+  return {
+    ...(settings.check === 'direct' && { direct }),
+    ...(check?.independent && {
+      independent: { method: 'direct', mean: direct.mean, error: direct.stderr + direct.bias },
+    }),
+  };
+}
+
+/** Counts are of order 1. A Langevin observable comes in any unit, and its mean may be 0 by symmetry. */
+function sizesOf(rows: readonly Row[], estimate?: Sampled, check?: Check): number[] {
+  const known = check?.independent?.magnitudes ?? check?.magnitudes;
+  const sizes = new Map(rows.map(({ observable }) => [observable, 0]));
+  [...sizes.keys()].forEach((name, i) =>
+    sizes.set(name, known?.[i] ?? (estimate?.plan.method === 'direct' || check?.independent ? 0 : 1)),
+  );
+  for (const { observable, mean, sd = 0 } of rows) {
+    sizes.set(observable, Math.max(sizes.get(observable) ?? 0, Math.abs(mean), known ? 0 : sd));
+  }
+  return rows.map(({ observable }) => sizes.get(observable) ?? 0);
+}
+
+function divergence(rows: readonly Row[], estimate?: Sampled): string | undefined {
+  if (estimate?.plan.method !== 'population') return undefined;
+  const { plan, tally } = estimate;
+  const noisy = rows.find(({ stderr = 0 }) => stderr * Math.sqrt(tally.moments.count) > plan.magnitude);
+  return (
+    noisy &&
+    `The variance diverges: for ${describeRow(noisy)} the replicas spread wider than the answer is large. ` +
+      'Try more --slices or --walkers, or a shorter time.'
+  );
+}
+
+function compare(
+  { rows, sizes, source, unsure, blind, check }: Omit<Evidence, 'comparisons'>,
+  cell: number,
+  estimate?: Assessed,
+  paths?: Assessed,
+): Comparison[] {
+  const { mean, reference, truncation = 0, bias = 0, independent } = rows[cell];
+  const samples = estimate?.tally.moments.count ?? Infinity;
+  // A rare outcome that was never drawn leaves the sample's deviation too small; one that was leaves the exact one so.
+  const stderr = Math.max(rows[cell].stderr ?? 0, (check?.sd?.[cell] ?? 0) / Math.sqrt(samples));
+  const comparisons: Comparison[] = [];
+  function add(against: Source, value: number, allowance: number, other: Partial<Comparison> = {}): void {
+    const slack = numericalSlack * Math.max(sizes[cell], Math.abs(value));
+    comparisons.push({
+      cell,
+      against,
+      value,
+      gap: mean - value,
+      allowance: allowance + slack,
+      stderr,
+      samples,
+      ...other,
+    });
+  }
+
+  const ofPaths = source === 'direct simulation';
+  // Beside direct simulation, `truncation` belongs to the reference.
+  const own = ofPaths ? bias : truncation;
+  if (estimate && reference !== undefined && !unsure[cell]) {
+    add(ofPaths ? 'the dual' : 'RK4', reference, isBoxed(estimate) ? 0 : truncation + allowed * bias);
+  }
+  if (independent?.method === 'lattice') {
+    const errors = own + independent.error;
+    add('the lattice', independent.mean, (stderr > 0 ? allowed : allowedWithoutSamples) * errors);
+    // RK4 has the series without the noise of sampling, and so shows a smaller fault in it.
+    if (!ofPaths && reference !== undefined) {
+      add('the lattice', independent.mean, allowedWithoutSamples * errors + stderr, {
+        gap: reference - independent.mean,
+        stderr: 0,
+      });
+    }
+  } else if (paths && paths.tally.moments.count > 1 && !blind[cell]) {
+    const { moments } = paths.tally;
+    const theirs = standardError(moments, cell);
+    add(
+      'direct simulation',
+      moments.mean[cell],
+      (stderr + theirs > 0 ? allowed : allowedWithoutSamples) * (own + (paths.bias?.[cell] ?? 0)),
+      {
+        stderr: hypot(stderr, theirs),
+        samples: Math.min(samples, moments.count),
+      },
+    );
+  }
+  // An infinite allowance would let anything pass for agreement.
+  return comparisons.filter(({ allowance, stderr }) => Number.isFinite(allowance + stderr));
+}
+
+function describeDistribution(histogram: Histogram, settings: Settings): Pick<Row, 'quantiles' | 'histogram'> {
+  const quantiles = settings.quantiles?.map((probability) => ({
+    probability,
+    value: quantileOf(histogram, probability),
+  }));
+  if (!settings.histogram) return { quantiles };
+  const exact = histogram.whole && histogram.width === 1;
+  const { first, width, counts } = exact ? histogram : coarsen(histogram, shownBins);
+  return { ...(quantiles && { quantiles }), histogram: { from: first * width, width, counts: Array.from(counts) } };
+}
+
+export function defined<T extends object>(fields: T): Partial<T> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Partial<T>;
+}

@@ -1,0 +1,95 @@
+import type { StreamKey } from '../../math/random/stream.js';
+import type { LangevinProblem } from '../../model/problem.js';
+import type { Settings } from '../../model/settings.js';
+import { conclude } from '../conclude.js';
+import { lattice } from '../lattice/method.js';
+import type { Method } from '../method.js';
+import { unsupportedBy, askedSampler, openSamplers } from '../methods.js';
+import { direct } from '../sde/method.js';
+import { doubtAboutSeries, solveIfCheap, planIfCheap } from '../signed/cheap.js';
+import { checkDual } from '../signed/check.js';
+import { series, population } from '../signed/method.js';
+import { planSigned } from '../signed/solver.js';
+import type { Engine, SignedPlan, Check, Plan } from '../solver.js';
+import {
+  planPathsAsCheck,
+  checkPaths,
+  checkSeries,
+  checkByPaths,
+  asksForLattice,
+  seriesAtAnyCost,
+} from './independent.js';
+import { reopenLangevin } from './reopen.js';
+
+/** Langevin equations: the dual where it is sound and cheap, or else paths or a lattice, each checked by another. */
+export const langevinEngine: Engine<LangevinProblem> = {
+  plan(problem, settings, pilot) {
+    const plan = chooseSampler(problem, settings, pilot);
+    if (plan.method === 'direct' || settings.check !== 'direct') return [plan];
+    return [plan, planPathsAsCheck(problem, settings, pilot, plan)];
+  },
+
+  check(problem, settings, plan, keep, pilot) {
+    if (plan.method === 'direct') return checkPaths(problem, settings, keep, plan);
+    const check = checkDual(problem, settings, plan as SignedPlan, keep);
+    return check.fault ? check : { ...check, independent: checkSeries(problem, settings, keep, pilot, plan) };
+  },
+
+  solve(problem, settings, keep, pilot) {
+    const onLattice = (): Check => {
+      const check = lattice.solve(problem, settings, keep);
+      return check.fault ? check : { ...check, independent: checkByPaths(problem, settings, pilot) };
+    };
+    const checked = (check: Check): Check =>
+      check.fault ? check : { ...check, independent: checkSeries(problem, settings, keep, pilot) };
+    if (asksForLattice(settings)) return onLattice();
+    if (givesAny(settings, series)) return checked(series.solve(problem, settings, keep));
+
+    const ruledOut = unsupportedBy(series, problem, {});
+    const doubt = ruledOut ? `the dual has no ${ruledOut}` : doubtAboutSeries(problem);
+    const tried = doubt ? { declined: doubt } : solveIfCheap(problem, settings, keep);
+    const answer = 'declined' in tried ? tried : checked(tried);
+    if (!('declined' in answer) && !isContradicted(problem, answer)) {
+      return noting(answer, 'Solved by RK4 on the dual, whose series is sound here and converges quickly.');
+    }
+    const why = 'declined' in answer ? answer.declined : "the dual's series converges to another value";
+    const solved = onLattice();
+    if (!solved.fault) return noting(solved, `Solved on a lattice, since ${why}.`);
+    // A series that is only dear may still answer where no lattice fits.
+    const last = doubt || !('declined' in answer) ? undefined : seriesAtAnyCost(problem, settings, keep);
+    return last ? checked(last) : { fault: `${solved.fault} Nor does the dual serve, since ${why}.` };
+  },
+
+  reopen: reopenLangevin,
+};
+
+function chooseSampler(problem: LangevinProblem, settings: Settings, pilot: StreamKey): Plan {
+  if (askedSampler('langevin', settings) !== 'auto')
+    return openSamplers(problem, settings)[0].plan(problem, settings, pilot);
+  if (asksForLattice(settings)) {
+    const note =
+      'Simulated directly, with the lattice beside it. A lattice is not sampled: solve gives its values alone.';
+    return { ...direct.plan(problem, settings, pilot), note };
+  }
+  if (givesAny(settings, population, ['maxEvents'])) {
+    openSamplers(problem, { ...settings, estimator: 'population' });
+    return planSigned(problem, settings, pilot);
+  }
+  const ruledOut = unsupportedBy(population, problem, settings);
+  const doubt = ruledOut ? `the dual has no ${ruledOut}` : doubtAboutSeries(problem);
+  const tried = doubt ? { declined: doubt } : planIfCheap(problem, settings, pilot);
+  if (!('declined' in tried))
+    return { ...tried, note: 'Sampled through the dual, whose series is sound here and cheap to sample.' };
+  return { ...direct.plan(problem, settings, pilot), note: `Simulated directly, since ${tried.declined}.` };
+}
+
+/** A setting that only one kind of method reads asks for that kind. */
+function givesAny(settings: Settings, method: Method, but: readonly string[] = []): boolean {
+  return method.settings.some((key) => settings[key] !== undefined && !but.includes(key));
+}
+
+const noting = (check: Check, note: string): Check => ({ ...check, notes: [note, ...(check.notes ?? [])] });
+
+const isContradicted = (problem: LangevinProblem, check: Check): boolean =>
+  !!check.fault ||
+  (!!check.independent?.values && conclude(problem, {}, { samplings: [], check }).verdict === 'unreliable');
