@@ -21,6 +21,7 @@ const after: Record<string, Reader> = {
   coverageLow: (row) => row.coverageInterval?.[0],
   coverageHigh: (row) => row.coverageInterval?.[1],
   ...plain('averageSign', 'effectiveSamples', 'largestWeight', 'events', 'work'),
+  ...plain('exactJumps', 'sampledShare', 'scheme'),
 };
 
 /** The rows of a study as CSV. Every study has the same columns, but for the names under `at`. */

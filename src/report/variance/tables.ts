@@ -2,7 +2,7 @@ import { sizeOf } from '../../studies/variance/series.js';
 import type { Setup, Slope, StudyRow, StudySeries, VarianceStudy } from '../../studies/variance/study.js';
 import { errorBar, magnitude, short, toError } from '../numbers.js';
 import { column, type Column, type Table } from '../table.js';
-import { printBox, printPlace, printSeconds, printSize } from './words.js';
+import { printBox, printEstimator, printPlace, printSeconds, printSize } from './words.js';
 
 /** A table under a heading, with what a reader must know of it. */
 export interface Captioned {
@@ -20,7 +20,7 @@ function naming(study: VarianceStudy, items: readonly (Setup & Pick<StudyRow, 't
   return [
     ...swept.flatMap((name) => column(name, 'number', items, ({ at }) => short(at[name]))),
     ...column('time', 'number', items, ({ time }) => short(time)),
-    ...column('estimator', 'text', items, ({ estimator }) => estimator),
+    ...column('estimator', 'text', items, printEstimator),
     ...column('box', 'text', items, ({ cutoff }) => given(cutoff, printBox)),
     ...column('slices', 'number', items, ({ slices }) => given(slices, String)),
   ];

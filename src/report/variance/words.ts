@@ -5,9 +5,15 @@ import { counted, listed } from '../text.js';
 
 export const printBox = (cutoff: readonly number[]): string => listed(cutoff.map(String), 5, '×');
 
+/** An estimator's name, with its form if that is not the one that `run` takes by default. */
+export function printEstimator({ estimator, cutoff, exactJumps, scheme }: Setup): string {
+  if (scheme === 'euler') return `${estimator} (Euler)`;
+  return cutoff && exactJumps === 0 ? `${estimator} (every jump)` : estimator;
+}
+
 /** Such as `plain 16×12`. */
-export const printSetup = ({ estimator, cutoff }: Setup): string =>
-  cutoff ? `${estimator} ${printBox(cutoff)}` : estimator;
+export const printSetup = (setup: Setup): string =>
+  setup.cutoff ? `${printEstimator(setup)} ${printBox(setup.cutoff)}` : printEstimator(setup);
 
 export function printPlace(at: Readonly<Record<string, number>>): string {
   return listed(
@@ -40,7 +46,7 @@ export function studyVerdict({ verdict, reason, partial, series }: VarianceStudy
   const rest = unusable > 0 ? ` ${unusable} more ${unusable > 1 ? 'are' : 'is'} unusable, and no answer.` : '';
   return {
     word: verdict,
-    detail: `${counted(checked, 'usable series agrees', 'usable series agree')} with RK4.${rest}`,
+    detail: `${counted(checked, 'usable series agrees', 'usable series agree')} with the reference.${rest}`,
   };
 }
 

@@ -26,8 +26,9 @@ export function adviceOf(
 ): StudyAdvice {
   const boxAllows = (i: number): boolean =>
     !series[i].cutoff || finished[i].trials[0].rows.every(({ truncation = 0 }) => truncation <= targetError);
+  // Euler's scheme is there for comparison, and is no choice of `run`.
   const best = series
-    .filter(({ usable }, i) => usable && boxAllows(i))
+    .filter(({ usable, scheme }, i) => usable && scheme !== 'euler' && boxAllows(i))
     .sort((a, b) => b.time - a.time || (a.workToTarget ?? 0) - (b.workToTarget ?? 0))
     .at(0);
   return {
@@ -49,7 +50,10 @@ function sampledReach(series: readonly StudySeries[]): PlainReach[] {
   return [{ horizon, exact: false, atLeast: horizon === longest || undefined }];
 }
 
-function settingsOf(problem: Problem, { estimator, cutoff, walkers, slices, bases = [] }: StudySeries): Settings {
+function settingsOf(
+  problem: Problem,
+  { estimator, cutoff, walkers, slices, exactJumps, bases = [] }: StudySeries,
+): Settings {
   const variables = new Set(problem.kind === 'langevin' ? problem.variables.map(({ name }) => name) : []);
   // A cutoff means something else in another basis, so one other than the plain powers has to go with it.
   const unusual = bases.filter(
@@ -59,5 +63,5 @@ function settingsOf(problem: Problem, { estimator, cutoff, walkers, slices, base
   const byVariable = <Key extends keyof BasisChoice>(key: Key): Record<string, BasisChoice[Key]> | undefined =>
     unusual.length > 0 ? Object.fromEntries(unusual.map((choice) => [choice.variable, choice[key]])) : undefined;
   const basis = { basis: byVariable('basis'), scale: byVariable('scale'), centre: byVariable('centre') };
-  return { estimator, cutoff, walkers, slices, ...basis };
+  return { estimator, cutoff, walkers, slices, ...(cutoff && exactJumps === 0 && { exactJumps }), ...basis };
 }

@@ -44,7 +44,7 @@ function verdictOf(finished: readonly Finished[]): Pick<VarianceStudy, 'verdict'
   if (judged.some(({ verdict }) => verdict === 'agrees')) return { verdict: 'agrees' };
   const usable = finished.find(({ trials }) => !trials[0].flaw);
   const reason = usable
-    ? (usable.configuration.check.skipped ?? 'There is no RK4 to compare with.')
+    ? (usable.configuration.check.skipped ?? 'There is no reference to compare with.')
     : 'No series is usable.';
   return { verdict: 'unchecked', reason };
 }

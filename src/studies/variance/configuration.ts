@@ -26,6 +26,8 @@ export interface Configuration {
   readonly fixedCost: number;
   /** One for each cell: a standard deviation below this is of no concern. */
   readonly slightSd?: Float64Array;
+  /** Direct simulation: the power of the step at which its bias falls. */
+  readonly order?: number;
   /** Why it gives no answer, whatever its samples look like. */
   readonly flaw?: string;
   /** Set where it repeats the configuration before it with more slices. */

@@ -5,14 +5,12 @@ import type { Model, Problem } from '../../model/problem.js';
 import type { Estimator } from '../../model/settings.js';
 import { costs as signedCosts } from '../../solvers/signed/cost.js';
 import type { Trial } from './configuration.js';
+import type { Setup } from './study.js';
 
 /** Work is reckoned in nominal nanoseconds, from counts alone, since a study may not depend on a clock. */
 export const costs = {
   ...signedCosts,
-  /** One variable of one start, over one step and the half of a double step that measures its bias. */
-  variableStep: 9,
-  /** One cell of one path, and of one ordinary trajectory. */
-  pathCell: 70,
+  /** One cell of one ordinary trajectory, and one of its reactions. */
   networkCell: 10,
   networkEvent: 25,
   /** Starting a stream and reading out what it gave. */
@@ -58,6 +56,22 @@ export function estimatorsOf(model: Model): readonly Estimator[] {
   );
 }
 
+/** An estimator, with the form of it that is meant where it has two. */
+export type Variant = Pick<Setup, 'estimator' | 'exactJumps' | 'scheme'>;
+
+/**
+ * The form that `run` takes by default, and then the other: every jump sampled, or Euler's scheme. A study that is
+ * narrowed to one estimator keeps to the first. Sampling every jump is slow, so it is tried in the first box alone.
+ */
+export function variantsOf(model: Model, estimator: Estimator, inFirstBox: boolean): Variant[] {
+  const { exactJumps, estimator: single = 'auto' } = model.settings;
+  const both = single === 'auto' || (model.variance?.estimators?.length ?? 0) > 1;
+  if (estimator === 'direct' && both) return [{ estimator }, { estimator, scheme: 'euler' }];
+  if (estimator !== 'population') return [{ estimator }];
+  const usual = { estimator, exactJumps };
+  return both && inFirstBox && exactJumps === undefined ? [usual, { estimator, exactJumps: 0 }] : [usual];
+}
+
 export function askedSizes({ variance, settings: { samples } }: Model): readonly number[] | undefined {
   if (variance?.sizes || samples === undefined) return variance?.sizes;
   if (samples < 2)
@@ -68,7 +82,7 @@ export function askedSizes({ variance, settings: { samples } }: Model): readonly
 /** Refuses a study whose rows, or the estimates behind one row, would not fit in memory. */
 export function refuseOversize(model: Model, boxes: number): void {
   const { problems, variance } = model;
-  const trials = estimatorsOf(model).length * boxes * (askedSizes(model)?.length ?? mostSizes);
+  const trials = (estimatorsOf(model).length * boxes + 2) * (askedSizes(model)?.length ?? mostSizes);
   const cells = problems.map((problem) => cellCount(problem) / problem.times.length);
   const rows = problems.reduce((sum, problem, i) => sum + cells[i] * horizonsOf(model, problem).length * trials, 0);
   if (rows > limits.studyRows) {

@@ -26,8 +26,9 @@ const mostUnderstated = 1.5;
 const mostSdError = 0.1;
 
 export function setupOf({ plan }: Configuration): Setup {
-  const { estimator = 'plain', cutoff, walkers, slices, step } = describePlan(plan);
-  return { estimator, cutoff, walkers, slices, step };
+  const { estimator = 'plain', cutoff, walkers, slices, exactJumps, sampledShare, step } = describePlan(plan);
+  const scheme = plan.method === 'direct' ? plan.scheme : undefined;
+  return { estimator, cutoff, walkers, slices, exactJumps, sampledShare, scheme, step };
 }
 
 /** `problem` ends at the configuration's horizon. The chance of a false alarm is shared among so many `comparisons`. */

@@ -1,14 +1,16 @@
 import { UnreliableError } from '../../errors.js';
 import type { StreamKey } from '../../math/random/stream.js';
+import { largest } from '../../math/statistics/max-norm.js';
 import type { Model } from '../../model/problem.js';
 import { defaultSeed, type Estimator } from '../../model/settings.js';
+import type { Check } from '../../solvers/solver.js';
 import { until, type Configuration } from './configuration.js';
-import { askedSizes, budgets, estimatorsOf, horizonsOf, type Allowance } from './design.js';
+import { askedSizes, budgets, estimatorsOf, horizonsOf, variantsOf, type Allowance } from './design.js';
 import { measure } from './measure.js';
 import { judgeTrial, setupOf } from './rows.js';
 import type { Finished } from './series.js';
 import type { Performer, Prepared } from './steps.js';
-import type { PlainReach } from './study.js';
+import type { PlainReach, Setup } from './study.js';
 import type { Survey } from './survey.js';
 
 /** What the study of one problem has found so far. Its lists fill in a fixed order, whichever thread is first. */
@@ -39,8 +41,16 @@ export async function conduct(model: Model, index: number, perform: Performer, f
 
   const [notesBefore, comparisons] = [findings.notes.length, configurations.length * model.problems.length];
   async function finish(configuration: Configuration, place: number): Promise<void> {
-    const { estimator, cutoff, slices } = setupOf(configuration);
-    const stream: StreamKey = [...key, configuration.horizon, estimator, String(cutoff), slices ?? 0];
+    const setup = setupOf(configuration);
+    const { estimator, cutoff, slices = 0, exactJumps, scheme } = setup;
+    const stream: StreamKey = [
+      ...key,
+      configuration.horizon,
+      estimator,
+      String(cutoff),
+      slices,
+      scheme ?? exactJumps ?? '',
+    ];
     const trials = configuration.trials.map(async (trial) => {
       const measured = await measure(perform, configuration, trial, stream);
       const { weights, events, seconds } = measured;
@@ -59,7 +69,7 @@ export async function conduct(model: Model, index: number, perform: Performer, f
       findings.finished[place] = { configuration, trials: done };
     } catch (error) {
       if (!(error instanceof UnreliableError)) throw error;
-      findings.notes[notesBefore + place] = leftOut(estimator, configuration.horizon, cutoff, error.message);
+      findings.notes[notesBefore + place] = leftOut(setup, configuration.horizon, error.message);
     }
     findings.configurations.done++;
   }
@@ -85,42 +95,64 @@ function prepare(
   const problem = model.problems[index];
   const horizons = horizonsOf(model, problem);
   const all = estimatorsOf(model);
-  const estimators = problem.kind === 'network' ? [] : all.filter((estimator) => estimator !== 'direct');
-  const unsigned = estimators.length < all.length;
+  const signed: Estimator[] = problem.kind === 'network' ? [] : all.filter((estimator) => estimator !== 'direct');
+  const unsigned = all.filter((each) => !signed.includes(each)).flatMap((each) => variantsOf(model, each, false));
   // Direct simulation alone still needs one box, for its reference.
-  const studied = estimators.length > 0 ? boxes : boxes.filter(({ cutoff }) => cutoff).slice(-1);
-  const count = model.problems.length * horizons.length * (studied.length * estimators.length + Number(unsigned));
-  const budget = Math.min(budgets.configuration, budgets.study / count);
+  const studied = (signed.length > 0 ? boxes : boxes.filter(({ cutoff }) => cutoff).slice(-1)).map(
+    ({ cutoff }, box) => ({
+      cutoff,
+      variants: signed.flatMap((estimator) => variantsOf(model, estimator, box === 0 && cutoff !== undefined)),
+    }),
+  );
+  const perHorizon = studied.reduce((total, { variants }) => total + variants.length, unsigned.length);
+  const budget = Math.min(
+    budgets.configuration,
+    budgets.study / (model.problems.length * horizons.length * perHorizon),
+  );
   const allowance: Allowance = { budget, sizes: askedSizes(model), repeats: model.variance?.repeats };
 
   return Promise.all(
     horizons.map(async (horizon) => {
       const common = { horizon, allowance, key: [...key, horizon, 'pilot'] as StreamKey };
-      const inBoxes = studied.map(({ cutoff }, box) => {
-        const refine = box === 0 && horizon === horizons.at(-1);
-        return perform({ kind: 'signed', ...common, bases, cutoff, estimators, refine });
-      });
-      const parts = await Promise.all([...inBoxes, ...(unsigned ? [perform({ kind: 'unsigned', ...common })] : [])]);
-      return {
-        configurations: parts
-          .flatMap(({ configurations }) => configurations)
-          .map((configuration) => withReference(configuration, parts)),
-        notes: parts.flatMap(({ failures, cutoff }) =>
-          failures.map(({ estimator, reason }) => leftOut(estimator, horizon, cutoff, reason)),
+      const parts = await Promise.all([
+        ...studied.map((each, box) =>
+          perform({ kind: 'signed', ...common, ...each, bases, refine: box === 0 && horizon === horizons.at(-1) }),
         ),
+        ...(unsigned.length > 0 ? [perform({ kind: 'unsigned', ...common, variants: unsigned })] : []),
+      ]);
+      const configurations = parts.flatMap((part) => part.configurations);
+      const notes = parts.flatMap(({ failures, cutoff }) =>
+        failures.map(({ variant, reason }) => leftOut({ ...variant, cutoff }, horizon, reason)),
+      );
+      const isDirect = ({ plan }: Configuration): boolean => plan.method === 'direct';
+      if (!configurations.some(isDirect)) return { configurations, notes };
+      const { check, note } = await referenceFor(horizon, parts, perform);
+      return {
+        configurations: configurations.map((each) => (isDirect(each) ? { ...each, check } : each)),
+        notes: note ? [...notes, note] : notes,
       };
     }),
   );
 }
 
-/** Direct simulation is held against RK4 in the box of least truncation. */
-function withReference(configuration: Configuration, parts: readonly Prepared[]): Configuration {
-  if (configuration.plan.method !== 'direct') return configuration;
-  const cost = ({ check }: Prepared): number => check?.truncation?.reduce((a, b) => Math.max(a, b)) ?? Number.MAX_VALUE;
-  return { ...configuration, check: parts.reduce((a, b) => (cost(b) < cost(a) ? b : a)).check ?? {} };
+/**
+ * Direct simulation is held against RK4 in the box of least truncation, or against the lattice where that is better.
+ */
+async function referenceFor(
+  horizon: number,
+  parts: readonly Prepared[],
+  perform: Performer,
+): Promise<{ check: Check; note?: string }> {
+  const errorOf = ({ truncation }: Check): number => (truncation ? largest(truncation) : Infinity);
+  const best = parts.map(({ check = {} }) => check).reduce((a, b) => (errorOf(b) < errorOf(a) ? b : a));
+  const known = best.reference && { truncation: errorOf(best), size: largest(best.reference) };
+  const check = await perform({ kind: 'lattice', horizon, ...known });
+  if (!check.reference) return { check: best };
+  return { check, note: `At time ${horizon} the reference of direct simulation comes from the lattice.` };
 }
 
-function leftOut(estimator: Estimator, horizon: number, cutoff: readonly number[] | undefined, reason: string): string {
+function leftOut({ estimator, cutoff, exactJumps, scheme }: Setup, horizon: number, reason: string): string {
+  const form = scheme === 'euler' ? " by Euler's scheme" : cutoff && exactJumps === 0 ? ' with every jump sampled' : '';
   const box = cutoff ? ` in the box ${cutoff.join(' × ')}` : '';
-  return `The ${estimator} estimator is left out at time ${horizon}${box}. ${reason}`;
+  return `The ${estimator} estimator${form} is left out at time ${horizon}${box}. ${reason}`;
 }

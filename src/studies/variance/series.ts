@@ -1,4 +1,4 @@
-import { square } from '../../math/elementary.js';
+import { pow, square } from '../../math/elementary.js';
 import { describePlan } from '../../solvers/methods.js';
 import { usualReplicas } from '../../solvers/signed/population/cost.js';
 import type { Configuration } from './configuration.js';
@@ -33,7 +33,8 @@ export function seriesOf(all: readonly Finished[], targetError: number, timings:
     const { time, observable, at, work, repeats, predictedSd } = rows[cell];
 
     // An unusable sample does not know its own standard deviation. The exact one still says what the target would cost.
-    const estimates = flaw && predictedSd === undefined ? undefined : estimatesToTarget(rows, cell, targetError);
+    const estimates =
+      flaw && predictedSd === undefined ? undefined : estimatesToTarget(rows, cell, targetError, configuration.order);
     return {
       time,
       observable,
@@ -54,12 +55,12 @@ export function seriesOf(all: readonly Finished[], targetError: number, timings:
 }
 
 /** How many times the cost of one of these estimates a target error takes. */
-function estimatesToTarget(rows: readonly StudyRow[], cell: number, targetError: number): number {
+function estimatesToTarget(rows: readonly StudyRow[], cell: number, targetError: number, order = 1): number {
   const worst = rows[cell];
   const needed = Math.max(leastSize[worst.estimator], square(sdOf(worst) / targetError));
   // Direct simulation must also shorten its step, until the bias is half the target.
   const finer = rows.reduce((most, { bias = 0 }) => Math.max(most, (2 * bias) / targetError), 1);
-  return (finer * needed) / sizeOf(worst);
+  return (pow(finer, 1 / order) * needed) / sizeOf(worst);
 }
 
 function sliceSlopeOf(all: readonly Finished[], index: number, cell: number): Slope | undefined {

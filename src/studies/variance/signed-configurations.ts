@@ -82,11 +82,15 @@ export function populationConfigurations(
   allowance: Allowance,
   key: StreamKey,
   refine: boolean,
+  exactJumps?: number,
 ): Configuration[] {
   const { request, check, flaw } = subject;
   const { problem, settings, cutoff, rescaling, solution } = request;
   // Asked for a number of samples, the planner aims for no particular error.
-  const plan = planPopulation({ ...request, settings: { ...settings, samples: 1, targetError: undefined } }, key);
+  const plan = planPopulation(
+    { ...request, settings: { ...settings, exactJumps, samples: 1, targetError: undefined } },
+    key,
+  );
   const { walkers, slices } = plan;
   const sampler = new SignedSampler(problem, { cutoff, rescaling, maxEvents: settings.maxEvents }, solution?.box);
   const { events } = cutoff ? sampler.boxReplica(plan, key) : sampler.sparseReplica({ walkers, slices }, key);
@@ -98,6 +102,7 @@ export function populationConfigurations(
     const cost = fixedCost + factor * costs.event * events;
     const trials = trialsFor(allowance, usualSizes.replicas, cost + overhead, 0);
     const finer = { ...plan, slices: factor * slices };
+    if (factor > 1) finer.sampledShare = Number(sampler.boxReplica(finer, key).sampledShare.toPrecision(2));
     return { horizon: problem.times[0], plan: finer, check, trials, cost, fixedCost, flaw };
   }
 

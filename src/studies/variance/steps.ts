@@ -2,20 +2,20 @@ import { InputError, UnreliableError } from '../../errors.js';
 import type { StreamKey } from '../../math/random/stream.js';
 import type { Model, Problem } from '../../model/problem.js';
 import type { BasisChoice } from '../../model/result.js';
-import type { Estimator } from '../../model/settings.js';
 import { signedFor, type DualProblem } from '../../solvers/signed/candidate-duals.js';
 import type { Check, Plan } from '../../solvers/solver.js';
 import { sampledProblem, settingsFor, until, type Configuration } from './configuration.js';
-import type { Allowance } from './design.js';
+import type { Allowance, Variant } from './design.js';
 import { draw, type Draw, type Drawn } from './draw.js';
 import { plainReach } from './plain-reach.js';
 import { subjectOf, plainConfiguration, populationConfigurations } from './signed-configurations.js';
 import type { PlainReach } from './study.js';
 import { survey, type Survey } from './survey.js';
-import { directConfiguration, networkConfiguration } from './unsigned-configurations.js';
+import { directConfiguration, latticeReference, networkConfiguration } from './unsigned-configurations.js';
 
 interface Preparation {
   readonly horizon: number;
+  readonly variants: readonly Variant[];
   readonly allowance: Allowance;
   readonly key: StreamKey;
 }
@@ -23,7 +23,6 @@ interface Preparation {
 interface SignedPreparation extends Preparation {
   readonly bases?: readonly BasisChoice[];
   readonly cutoff?: readonly number[];
-  readonly estimators: readonly Estimator[];
   readonly refine: boolean;
 }
 
@@ -32,6 +31,8 @@ export type Step =
   | { readonly kind: 'survey' }
   | ({ readonly kind: 'signed' } & SignedPreparation)
   | ({ readonly kind: 'unsigned' } & Preparation)
+  /** With the truncation and the largest value of the best box, if there is one. */
+  | { readonly kind: 'lattice'; readonly horizon: number; readonly truncation?: number; readonly size?: number }
   | {
       readonly kind: 'reach';
       readonly bases?: readonly BasisChoice[];
@@ -49,7 +50,7 @@ export type Step =
 export interface Prepared {
   readonly configurations: readonly Configuration[];
   /** The estimators that could not be set up. */
-  readonly failures: readonly { readonly estimator: Estimator; readonly reason: string }[];
+  readonly failures: readonly { readonly variant: Variant; readonly reason: string }[];
   /** The box, with a count for each species, and RK4 in it if the series converges there. */
   readonly cutoff?: readonly number[];
   readonly check?: Check;
@@ -59,6 +60,7 @@ interface Answers {
   survey: Survey;
   signed: Prepared;
   unsigned: Prepared;
+  lattice: Check;
   reach: PlainReach;
   draw: Drawn;
 }
@@ -76,6 +78,11 @@ export function performStep(model: Model, index: number, step: Step): StepAnswer
   }
   if (step.kind === 'unsigned') return prepareUnsigned(model, until(problem, step.horizon), step);
   if (problem.kind === 'network') throw new Error('An ordinary network has no dual.');
+  if (step.kind === 'lattice') {
+    return problem.kind === 'langevin'
+      ? latticeReference(until(problem, step.horizon), step.truncation, step.size)
+      : {};
+  }
   if (step.kind === 'survey') return survey(model, problem);
   if (step.kind === 'reach')
     return plainReach(until(signedFor(problem, step.bases), step.guess), step.cutoff, step.guess);
@@ -88,13 +95,13 @@ export function performStep(model: Model, index: number, step: Step): StepAnswer
 }
 
 function prepareSigned(model: Model, problem: DualProblem, step: SignedPreparation): Prepared {
-  const { horizon, bases, estimators, allowance, key, refine } = step;
+  const { horizon, bases, variants, allowance, key, refine } = step;
   const signed = until(signedFor(problem, bases), horizon);
   const subject = subjectOf(signed, settingsFor(problem, model.settings), step.cutoff);
-  const { configurations, failures } = attempt(estimators, (estimator) =>
+  const { configurations, failures } = attempt(variants, ({ estimator, exactJumps }) =>
     estimator === 'plain'
       ? [plainConfiguration(subject, allowance, key)]
-      : populationConfigurations(subject, allowance, key, refine),
+      : populationConfigurations(subject, allowance, key, refine, exactJumps),
   );
   return {
     configurations: configurations.map((configuration) => ({
@@ -107,26 +114,23 @@ function prepareSigned(model: Model, problem: DualProblem, step: SignedPreparati
   };
 }
 
-function prepareUnsigned(model: Model, problem: Problem, { allowance, key }: Preparation): Prepared {
+function prepareUnsigned(model: Model, problem: Problem, { variants, allowance, key }: Preparation): Prepared {
   const settings = settingsFor(problem, model.settings);
   if (problem.kind === 'signed') return { configurations: [], failures: [] };
   return problem.kind === 'network'
-    ? attempt(['plain'], () => [networkConfiguration(problem, settings, allowance, key)])
-    : attempt(['direct'], () => [directConfiguration(problem, settings, allowance, key)]);
+    ? attempt(variants, () => [networkConfiguration(problem, settings, allowance, key)])
+    : attempt(variants, ({ scheme }) => [directConfiguration(problem, settings, allowance, key, scheme)]);
 }
 
 /** An estimator that breaks down is a finding of the study, which goes on with the others. */
-function attempt(
-  estimators: readonly Estimator[],
-  configurationsOf: (estimator: Estimator) => Configuration[],
-): Prepared {
+function attempt(variants: readonly Variant[], configurationsOf: (variant: Variant) => Configuration[]): Prepared {
   const failures: Prepared['failures'][number][] = [];
-  const configurations = estimators.flatMap((estimator) => {
+  const configurations = variants.flatMap((variant) => {
     try {
-      return configurationsOf(estimator);
+      return configurationsOf(variant);
     } catch (error) {
       if (!(error instanceof UnreliableError)) throw error;
-      failures.push({ estimator, reason: error.message });
+      failures.push({ variant, reason: error.message });
       return [];
     }
   });

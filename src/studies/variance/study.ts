@@ -8,7 +8,11 @@ export interface Setup {
   readonly cutoff?: readonly number[];
   readonly walkers?: number;
   readonly slices?: number;
-  /** Of direct simulation. */
+  /** Of the population estimator: the jumps in a slice that are summed, and the share of the jumping weight sampled. */
+  readonly exactJumps?: number;
+  readonly sampledShare?: number;
+  /** Of direct simulation. `heun` has weak order 2, and is the one that `run` takes. */
+  readonly scheme?: 'heun' | 'euler';
   readonly step?: number;
 }
 

@@ -2,6 +2,7 @@ import { InputError } from '../../errors.js';
 import type { Model } from '../../model/problem.js';
 import type { BasisChoice } from '../../model/result.js';
 import { candidateDuals, type DualProblem } from '../../solvers/signed/candidate-duals.js';
+import { doubtAboutSeries } from '../../solvers/signed/cheap.js';
 import { leastCutoff } from '../../solvers/signed/truncation/box.js';
 import { findBox } from '../../solvers/signed/truncation/choose.js';
 import { until } from './configuration.js';
@@ -23,7 +24,9 @@ export function askedBoxes({ variance, settings: { cutoff } }: Model): readonly 
 
 export function survey(model: Model, problem: DualProblem): Survey {
   try {
-    return findBoxes(model, problem);
+    const found = findBoxes(model, problem);
+    const doubt = problem.kind === 'langevin' && found.boxes.length > 0 && doubtAboutSeries(problem);
+    return doubt ? { ...found, notes: [...found.notes, `The dual may not describe this equation: ${doubt}.`] } : found;
   } catch (error) {
     const noDual = error instanceof InputError && error.place.key?.[0] !== 'settings' && problem.kind === 'langevin';
     const asked = askedEstimators(model);

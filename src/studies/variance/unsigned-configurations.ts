@@ -1,28 +1,49 @@
 import type { StreamKey } from '../../math/random/stream.js';
+import { largest } from '../../math/statistics/max-norm.js';
 import { cellCount } from '../../model/cells.js';
 import type { LangevinProblem, NetworkProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
+import { solveLattice } from '../../solvers/lattice/solver.js';
 import { chooseMethod, networkEngine } from '../../solvers/network.js';
-import { direct } from '../../solvers/sde/method.js';
+import { convergenceOf } from '../../solvers/sde/assess.js';
+import { planDirect } from '../../solvers/sde/plan.js';
+import { doubtAboutSeries } from '../../solvers/signed/cheap.js';
+import type { Check, DirectPlan } from '../../solvers/solver.js';
 import type { Configuration } from './configuration.js';
 import { costs, usualSizes, trialsFor, type Allowance } from './design.js';
 
 /** The paper's own number of paths. */
 const usualPaths = 10_000;
 
-/** The step is the one that `run` would take for the largest size. Its reference comes from one of the boxes. */
+/** What the lattice aims for and may cost, and the relative truncation of a box below which it is not asked. */
+const lattice = { relativeError: 1e-5, work: 5e8, needlessBelow: 1e-4 };
+
+/** The step is the one that `run` would take for the largest size. */
 export function directConfiguration(
   problem: LangevinProblem,
   settings: Settings,
   allowance: Allowance,
   key: StreamKey,
+  scheme?: DirectPlan['scheme'],
 ): Configuration {
   const [horizon] = problem.times;
   const samples = Math.max(...(allowance.sizes ?? [usualPaths]));
-  const plan = direct.plan(problem, { ...settings, samples, targetError: undefined }, key);
+  const plan = planDirect(problem, { ...settings, samples, targetError: undefined }, key, undefined, scheme);
   const cost = plan.sampleCost ?? 0;
   const trials = trialsFor(allowance, usualSizes.samples, cost, costs.draw);
-  return { horizon, plan, check: {}, trials, cost, fixedCost: cost };
+  const order = Math.min(...convergenceOf(problem, plan.scheme).map(({ order }) => order));
+  return { horizon, plan, check: {}, trials, cost, fixedCost: cost, order };
+}
+
+/**
+ * A reference for direct simulation from the lattice, if that is cheap and does better than a box of this truncation.
+ */
+export function latticeReference(problem: LangevinProblem, truncation = Infinity, size = 0): Check {
+  const toBeat = doubtAboutSeries(problem) ? Infinity : truncation;
+  if (toBeat <= lattice.needlessBelow * size) return {};
+  const answer = solveLattice(problem, lattice);
+  if ('failure' in answer || !(largest(answer.truncation) < toBeat)) return {};
+  return { reference: answer.values, truncation: answer.truncation, magnitudes: [...answer.magnitudes] };
 }
 
 export function networkConfiguration(

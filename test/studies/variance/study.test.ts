@@ -58,14 +58,32 @@ test('the population gains more from slices than from replicas, and its advice m
   expect([result.verdict, result.choices[0].estimator]).toEqual(['agrees', 'population']);
 }, 120_000);
 
-test('coverage shows the bias of a coarse step', async () => {
+test('coverage shows the bias of a coarse step, which the scheme of order 2 nearly lacks', async () => {
   const document = { sde: { x: { drift: '-x', noise: 0.1 } }, time: 1, at: { x: 1 } };
-  const options = { estimator: 'direct', time: 1, samples: 100, repeats: 100, workers: 1 };
-  const [coarse] = (await variance({ document }, { ...options, step: 0.25 })).rows;
-  const [fine] = (await variance({ document }, { ...options, step: 0.005 })).rows;
-  expect(fine.reference).toBeCloseTo(Math.exp(-1), 6);
-  expect(coarse.coverageInterval[1]).toBeLessThan(0.2);
-  within(fine.coverage, 0.95, 0.022);
+  const options = { estimators: ['direct'], time: 1, samples: 100, repeats: 100, workers: 1, step: 0.1 };
+  const { rows, series, advice } = await variance({ document }, options);
+  const [heun, euler] = rows;
+  expect(series.map(({ scheme }) => scheme)).toEqual(['heun', 'euler']);
+  expect(heun.reference).toBeCloseTo(Math.exp(-1), 6);
+  within(euler.mean, 0.9 ** 10, euler.stderr);
+  expect(euler.coverageInterval[1]).toBeLessThan(0.5);
+  within(heun.coverage, 0.95, 0.022);
+  expect(advice[0].settings).toEqual({ estimator: 'direct', targetError: 1e-3 });
+}, 60_000);
+
+test('the population is studied with one jump summed and with none, unless one is asked for', async () => {
+  const options = { time: 1, replicas: 8, repeats: 1, slices: 10, walkers: 20, workers: 1 };
+  const formsOf = async (more) =>
+    (await variance(rotation, { ...options, ...more })).series.map((each) => [
+      each.exactJumps,
+      each.sampledShare < 0.1,
+    ]);
+  expect(await formsOf({ estimators: ['population'] })).toEqual([
+    [1, true],
+    [0, false],
+  ]);
+  expect(await formsOf({ estimator: 'population' })).toEqual([[1, true]]);
+  expect(await formsOf({ estimators: ['population'], exactJumps: 0 })).toEqual([[0, false]]);
 }, 60_000);
 
 test('the bytes depend on the seed, and not on the workers or the clock', async () => {
@@ -98,10 +116,14 @@ test('without a box there is no prediction, and the horizons lead up to its own'
   expect([verdict, notes.length]).toEqual(['unchecked', 1]);
 }, 120_000);
 
-test('an equation without a dual is simulated directly', async () => {
-  const scenario = { document: { sde: { x: { drift: '-sin(x)', noise: 1 } }, time: 1, at: { x: 0 } } };
-  const { rows, notes } = await variance(scenario, { time: 1, samples: 50, repeats: 1, workers: 1 });
-  expect([rows.map(({ estimator }) => estimator), notes[0]]).toEqual([['direct'], expect.stringContaining('no dual')]);
+test('an equation without a dual is simulated directly, and held against the lattice', async () => {
+  // The mean of sinh(x) grows like exp(t / 2) under noise alone, and this drift takes exp(-t) off it.
+  const sde = { x: { drift: '-tanh(x)', noise: 1 } };
+  const scenario = { document: { sde, observables: { f: 'sinh(x)' }, time: 1, at: { x: 1 } } };
+  const { rows, notes, verdict } = await variance(scenario, { time: 1, samples: 500, repeats: 1, workers: 1 });
+  expect([verdict, ...rows.map(({ estimator }) => estimator)]).toEqual(['agrees', 'direct', 'direct']);
+  expect(notes).toEqual([expect.stringContaining('no dual'), expect.stringContaining('from the lattice')]);
+  expect(rows[0].reference).toBeCloseTo(Math.sinh(1) * Math.exp(-0.5), 4);
   await expect(variance(scenario, { estimator: 'plain', workers: 1 })).rejects.toThrow('not a polynomial');
 }, 60_000);
 
