@@ -4,7 +4,7 @@ import type { Settings } from '../model/settings.js';
 import { defined, gatherEvidence } from './evidence.js';
 import { describePlan } from './methods.js';
 import type { Conclusion, Findings, Plan } from './solver.js';
-import { judge, needsRepeat } from './verdict.js';
+import { judge, needsRepeat, widenAlarms } from './verdict.js';
 
 /** An alarm is tried on so many times the samples that raised it, so that a real fault shows more clearly still. */
 const repeatFactor = 2;
@@ -22,12 +22,11 @@ export function conclude(problem: Problem, settings: Settings, findings: Finding
   const evidence = gatherEvidence(problem, settings, first, check);
   const repeat = again.length > 0 ? gatherEvidence(problem, settings, again, check) : undefined;
   const judgement = judge(evidence, problems, repeat);
-  if (repeat && judgement.verdict !== 'unreliable') {
-    about.notes.push(
-      'A row lay far from its cross-check by chance: fresh samples agree with the check. The rows are the first ones.',
-    );
-  }
-  return { ...judgement, ...about, rows: evidence.rows };
+  if (!repeat || judgement.verdict === 'unreliable') return { ...judgement, ...about, rows: evidence.rows };
+  about.notes.push(
+    'A row lay far from its cross-check, and fresh samples do not. It keeps its mean, with a wider error bar.',
+  );
+  return { ...judgement, ...about, rows: widenAlarms(evidence, problems) };
 }
 
 /** What must still be sampled for a verdict, once all that the findings hold is finished. */

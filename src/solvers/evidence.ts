@@ -18,6 +18,9 @@ const allowedWithoutSamples = 5;
 /** What rounding and RK4's own step may add to a gap, relative to the size of the observable. */
 const numericalSlack = 1e-7;
 
+/** Replicas that lie so many standard errors from their exact mean are skewed, as a rule, and not unlucky. */
+const skewed = 4;
+
 /** The most bins in a row's histogram, unless it has one for each whole number. */
 const shownBins = 128;
 
@@ -126,14 +129,22 @@ function sampledFigures(estimate: Assessed, cell: number, check: Check = {}): Pi
 
 /**
  * The sample's own standard error, unless it has missed what matters. The exact standard deviation shows that where
- * the samples are all alike, or lack their rare heavy weights. Where paths are known to be too few, the distance from
- * an independent value does.
+ * the samples are all alike, or lack their rare heavy weights. Failing that, the distance from an exact value does:
+ * where paths are known to be too few, and where replicas that lack a rare walker are far inside their target.
  */
-function errorOf(estimate: Assessed, cell: number, { sd, independent }: Check): number {
-  const { moments } = estimate.tally;
+function errorOf(estimate: Assessed, cell: number, { reference, sd, independent }: Check): number {
+  const {
+    plan,
+    tally: { moments },
+  } = estimate;
   const [own, exact] = [standardError(moments, cell), (sd?.[cell] ?? 0) / Math.sqrt(moments.count)];
+  const distance = (values: Float64Array): number => Math.abs(moments.mean[cell] - values[cell]);
   if (estimate.unsure?.[cell] && independent?.values && independent.errors) {
-    return Math.max(own, Math.abs(moments.mean[cell] - independent.values[cell]) - allowed * independent.errors[cell]);
+    return Math.max(own, distance(independent.values) - allowed * independent.errors[cell]);
+  }
+  if (plan.method === 'population' && reference) {
+    const gap = distance(reference);
+    return own > 0 && gap > skewed * own && gap <= (plan.targetError ?? 0) ? gap : own;
   }
   return own === 0 || (exact > 1.5 * own && isBoxed(estimate)) ? exact : own;
 }

@@ -46,6 +46,16 @@ export function needsRepeat(evidence: Evidence, problems: number): boolean {
   return alarms.length > 0 && !alarms.some(isBeyondDoubt);
 }
 
+/** The rows, with the error bar of each that raised an alarm widened until its check lies within three of them. */
+export function widenAlarms(evidence: Evidence, problems: number): Row[] {
+  const rows = [...evidence.rows];
+  for (const { cell, gap, allowance } of alarmsIn(evidence, falseAlarm, problems)) {
+    const { stderr } = rows[cell];
+    if (stderr !== undefined) rows[cell] = { ...rows[cell], stderr: Math.max(stderr, (Math.abs(gap) - allowance) / 3) };
+  }
+  return rows;
+}
+
 /** `repeat` is the evidence of fresh samples. They only ever decide an alarm, so the estimate stays unbiased. */
 export function judge(evidence: Evidence, problems: number, repeat?: Evidence): Judgement {
   const fault = faultIn(evidence);

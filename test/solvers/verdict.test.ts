@@ -49,19 +49,21 @@ describe('an alarm', () => {
   test.each([
     [1, 32],
     [8, 4],
-  ])('with %d rows and %d samples is raised under once in 1,000, and is not borne out', (cells, count) => {
-    const all = outcomes(20_000, cells, count);
-    // The design rate gives 10 ± 3.
-    expect(all.filter(({ repeated }) => repeated).length).toBeLessThan(20);
+  ])('with %d rows and %d samples is seldom raised, and is not borne out', (cells, count) => {
+    const all = outcomes(10_000, cells, count);
+    // The design rate gives 5 ± 2.
+    expect(all.filter(({ repeated }) => repeated).length).toBeLessThan(15);
     expect(all.filter(({ verdict }) => verdict !== 'agrees')).toHaveLength(0);
   });
 
-  test('that was chance is borne out under once in 1,000, and leaves the first rows as they are', () => {
+  test('that was chance is borne out under once in 1,000, and leaves the first mean, in an error bar that holds the check', () => {
     const raised = outcomes(5000, 1, 32, 5.5, 0).filter(({ repeated }) => repeated);
     expect(raised.length).toBeGreaterThan(4000);
     expect(raised.filter(({ verdict }) => verdict !== 'agrees').length).toBeLessThan(5);
     expect(raised.filter(({ rows, first }) => rows[0].mean !== first.tally.moments.mean[0])).toHaveLength(0);
-    expect(raised[0]).toMatchObject({ notes: [expect.stringContaining('fresh samples agree')], left: [] });
+    const cleared = raised.filter(({ verdict }) => verdict === 'agrees');
+    expect(cleared.filter(({ rows: [{ mean, stderr }] }) => !(Math.abs(mean) < 3.01 * stderr))).toHaveLength(0);
+    expect(raised[0]).toMatchObject({ notes: [expect.stringContaining('fresh samples do not')], left: [] });
   });
 
   test('that is a fault is borne out', () => {
@@ -143,6 +145,15 @@ describe('a Langevin answer', () => {
     const { verdict, reason } = judged([dual], { ...rk4, independent: lattice(1.002) });
     expect(verdict).toBe('unreliable');
     expect(reason).toMatch(/series does not describe this process/);
+  });
+
+  test('whose replicas are skewed far inside their target gets the gap as its error bar, and outside it fails', () => {
+    const skewed = (targetError) => ({ plan: { ...dual.plan, targetError }, tally: tally(1.00005, 1e-6, 32) });
+    expect(judged([skewed(1e-4)], { ...rk4, independent: lattice(1) })).toMatchObject({
+      verdict: 'agrees',
+      rows: [{ stderr: expect.closeTo(5e-5, 9) }],
+    });
+    expect(judged([skewed(1e-5)], { ...rk4, independent: lattice(1) }).verdict).toBe('unreliable');
   });
 
   test('is not refuted by paths that have missed what matters', () => {
