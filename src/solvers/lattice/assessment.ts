@@ -1,11 +1,12 @@
-import { fewestLevels, mostLevels, truncationOf } from './error.js';
+import { fewestLevels, truncationOf, wantedLevels } from './error.js';
 import { largest } from './lattice.js';
-import type { Level, Solved, Survey, Task } from './level.js';
+import type { Solved, Survey, Task } from './level.js';
 import type { Pilot } from './pilot.js';
-import { boundOf, valueAtStart } from './question.js';
+import { boundOf, farReach, valueAtStart } from './question.js';
 
-/** An observable's size is at least this share of its bound and of its value at the starts. */
-const leastSize = 1e-9;
+/** An observable's size is at least these shares of its value at the starts, and of a step or a kink that no path reaches. */
+const shareOfStart = 1e-9;
+const shareOfStep = 1e-6;
 /** Rounding leaves at least this share of an observable's size in doubt. */
 export const leastError = 1e-13;
 /** Earlier times are this far apart, begin at so many of the pilot's steps, and are watched until they are this accurate. */
@@ -13,6 +14,7 @@ const watchRatio = 5;
 const watchFrom = 20;
 export const watchedEnough = 1e-3;
 const mostWatched = 6;
+const lateShares = [0.41, 0.63, 0.86];
 
 /** What the levels up to one of them say. */
 export interface Estimate {
@@ -45,7 +47,7 @@ export class Assessor {
    * They do not agree while it dies away, which is why they are also compared at some earlier times.
    */
   private watched: readonly number[];
-  private watchedBefore?: { readonly means: number[][]; readonly change: number };
+  private watchedBefore?: { readonly means: Survey['means']; readonly change: number };
   private levels: readonly Solved[] = [];
   private readonly leastMagnitudes: Float64Array;
 
@@ -54,7 +56,7 @@ export class Assessor {
     pilot: Pilot,
   ) {
     this.watched = earlierTimes(task, pilot);
-    this.leastMagnitudes = leastMagnitudes(task);
+    this.leastMagnitudes = leastMagnitudes(task, pilot);
   }
 
   /** The times at which the next level must be accurate. */
@@ -62,13 +64,21 @@ export class Assessor {
     return [...new Set([...this.watched, ...this.task.question.times])].sort((a, b) => a - b);
   }
 
+  /** Further times at which levels are compared, for an oscillation that is lost only towards the end. */
+  get lateTimes(): number[] {
+    const { times } = this.task.question;
+    return this.watched.length > 0 ? lateShares.map((share) => share * times[times.length - 1]) : [];
+  }
+
   /** `rough` are the survey's means with fewer steps. */
-  assess(level: Level, survey: Survey, rough: number[][] | undefined, solved: Solved): Assessment {
+  assess(survey: Survey, rough: Survey['means'] | undefined, solved: Solved): Assessment {
     const { times, targets, pairs } = this.task.question;
     const before = this.levels.at(-1);
-    const levels = (this.levels = [...this.levels, solved].slice(-mostLevels));
-    const rowsAt = (rows: number[][], chosen: readonly number[]): number[][] =>
-      chosen.map((time) => rows[level.times.indexOf(time)]);
+    const levels = (this.levels = survey.stable
+      ? [...this.levels, solved].slice(-wantedLevels[solved.lattice.axes.length - 1])
+      : []);
+    const rowsAt = (rows: Survey['means'], chosen: readonly number[]): (readonly number[])[] =>
+      chosen.map((time) => rows.get(time) ?? []);
     const observableOf = (cell: number): number => targets[pairs[cell % pairs.length].target].observable;
 
     const magnitudes = this.leastMagnitudes.slice();
@@ -78,42 +88,50 @@ export class Assessor {
     solved.values.forEach((value, cell) => raise(observableOf(cell), Math.abs(value)));
     const relativeOf = (errors: Float64Array): number =>
       largest(errors.map((error, cell) => (error === 0 ? 0 : error / magnitudes[observableOf(cell)])));
-    const distance = (others: number[][], chosen: readonly number[]): number => {
-      const [means, sizes] = [rowsAt(survey.means, chosen), rowsAt(survey.sizes, chosen)];
+    const distance = (from: Survey['means'], chosen: readonly number[]): number => {
+      const [means, sizes, others] = [survey.means, survey.sizes, from].map((rows) => rowsAt(rows, chosen));
       const sizeOf = (j: number, i: number): number => Math.max(sizes[j][i], magnitudes[targets[i].observable]) || 1;
       return largest(means.flatMap((row, j) => row.map((mean, i) => (mean - others[j][i]) / sizeOf(j, i))));
     };
     const [stepError, earlierStepError] = [times, this.watched].map((chosen) =>
-      rough ? distance(rowsAt(rough, chosen), chosen) : 0,
+      rough && survey.stable ? distance(rough, chosen) : 0,
     );
 
     let unsettled = 0;
     if (this.watched.length > 0) {
       const last = this.watchedBefore;
-      const change = last ? distance(last.means, this.watched) + earlierStepError : Infinity;
-      this.watchedBefore = { means: rowsAt(survey.means, this.watched), change };
+      const change =
+        last && survey.stable
+          ? distance(last.means, [...this.watched, ...this.lateTimes]) + earlierStepError
+          : Infinity;
+      this.watchedBefore = { means: survey.means, change };
       unsettled = Math.max(change, (last?.change ?? 0) / 10);
       if (unsettled < watchedEnough) [this.watched, unsettled] = [[], 0];
     }
 
-    const change = before ? relativeOf(solved.values.map((value, cell) => value - before.values[cell])) : 1;
+    const change =
+      before && survey.stable ? relativeOf(solved.values.map((value, cell) => value - before.values[cell])) : 1;
     const assessment = { magnitudes, change, edgeError: relativeOf(solved.edgeErrors), stepError, earlierStepError };
     if (levels.length < fewestLevels) return assessment;
-    const hidden = stepError / 2 + 4 * survey.rounding + leastError + unsettled;
+    const hidden = 0.7 * stepError + 4 * survey.rounding + leastError + unsettled;
     const truncation = truncationOf(levels, pairs.length / magnitudes.length, magnitudes, hidden);
     return { ...assessment, estimate: { levels, truncation, magnitudes, hidden, relative: relativeOf(truncation) } };
   }
 }
 
-function leastMagnitudes({ equation, question }: Task): Float64Array {
+function leastMagnitudes({ equation, question }: Task, { ranges }: Pilot): Float64Array {
   const { times, starts, targets, pairs } = question;
   const floors = new Float64Array(targets[targets.length - 1].observable + 1);
   const raise = (target: number, size: number): void => {
     const { observable } = targets[target];
-    if (Number.isFinite(size)) floors[observable] = Math.max(floors[observable], leastSize * Math.abs(size));
+    if (Number.isFinite(size)) floors[observable] = Math.max(floors[observable], Math.abs(size));
   };
-  targets.forEach((target, i) => raise(i, boundOf(target, equation, times[times.length - 1])));
-  for (const { start, target } of pairs) raise(target, valueAtStart(targets[target], starts[start]));
+  const horizon = times[times.length - 1];
+  for (const [i, target] of targets.entries()) {
+    const near = (reach: number): number => boundOf(target, equation, horizon, ranges, reach);
+    raise(i, target.field.breaks ? shareOfStep * (near(0) || near(farReach)) : shareOfStart * near(Infinity));
+  }
+  for (const { start, target } of pairs) raise(target, shareOfStart * valueAtStart(targets[target], starts[start]));
   return floors;
 }
 

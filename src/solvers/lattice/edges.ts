@@ -1,15 +1,22 @@
 import { pow } from '../../math/elementary.js';
+import type { Equation } from './equation.js';
 import { largest } from './lattice.js';
 import type { Level, Survey } from './level.js';
 import { extend, type Range, type State } from './range.js';
 
 /** An edge moves out by this share of the range, and by twice as much each time in a row. */
 const widening = 0.25;
+/** It gives up when the range has grown 1e17 times, or 1e5 times if paths get so much faster on the way. */
+const mostMoves = 13;
+const explosiveMoves = 8;
+const explosivePace = 100;
+/** Or at once, if most of the mean rests on an edge at which they double their distance so many times in the horizon. */
+const exploded = 1e15;
 /** Probability has truly reached an edge if it is positive this far in. The ripples of a coarse lattice change sign sooner. */
 const rippleNodes = 7;
 /** A tail is where paths spend less than this share of the most, and its nodes count at most this many times a typical one. */
 const tailShare = 1e-3;
-const mostCharge = 3;
+const mostCharge = 10;
 
 /** Paths that would have left the lattice, by an edge or where a formula has no value. */
 export interface Leak {
@@ -18,14 +25,17 @@ export interface Leak {
   readonly edge?: {
     readonly axis: number;
     readonly at: number;
-    /** How often in a row it has moved. */ readonly moves: number;
+    /** Whether moving it further is of no use. */
+    readonly endless: boolean;
   };
 }
 
 interface Face {
   readonly axis: number;
   readonly side: number;
+  /** How often in a row it has moved, and how fast paths went there before it did. */
   moves: number;
+  firstPace: number;
   /** What leaked through it on the latest level, and on the one before if it has not moved since. */
   flow: number;
   flowBefore: number;
@@ -37,13 +47,15 @@ export class Edges {
   private readonly faces: readonly Face[];
 
   constructor(
-    dimension: number,
+    private readonly equation: Equation,
+    private readonly horizon: number,
     private readonly states: readonly State[],
   ) {
-    this.faces = Array.from({ length: 2 * dimension }, (_, i) => ({
+    this.faces = Array.from({ length: 2 * equation.variables.length }, (_, i) => ({
       axis: i >> 1,
       side: i & 1,
       moves: 0,
+      firstPace: NaN,
       flow: NaN,
       flowBefore: NaN,
       error: 0,
@@ -58,10 +70,22 @@ export class Edges {
     const all = faces.reduce((sum, { flow }) => sum + Math.abs(flow), Math.abs(voided));
     const shareOf = (flow: number): number => flow && (error * Math.abs(flow)) / all;
     for (const face of faces) face.error = shareOf(face.flow);
-    const { axis, side, moves, error: worst } = faces.reduce((a, b) => (b.error > a.error ? b : a));
-    return shareOf(voided) > worst
-      ? { error: shareOf(voided) }
-      : { error: worst, edge: { axis, at: axes[axis].range[side].at, moves } };
+    const worst = faces.reduce((a, b) => (b.error > a.error ? b : a));
+    if (shareOf(voided) > worst.error) return { error: shareOf(voided) };
+    const { axis, side, moves, firstPace } = worst;
+    const { at } = axes[axis].range[side];
+    const pace = this.pace(axis, at);
+    const explosive = moves >= explosiveMoves && pace > explosivePace * firstPace;
+    const endless = moves >= mostMoves || explosive || (moves > 1 && error > 0.5 && pace * this.horizon > exploded);
+    return { error: worst.error, edge: { axis, at, endless } };
+  }
+
+  /** How many times its distance from the start a path at `x` covers in a unit of time. It grows if paths can explode. */
+  private pace(axis: number, x: number): number {
+    const { drift, diffusion } = this.equation.variables[axis];
+    const state = this.states[0].with(axis, x);
+    const distance = Math.abs(x - this.states[0][axis]);
+    return (Math.abs(drift.evaluate(state, 0)) + diffusion.evaluate(state, 0) / distance) / distance;
   }
 
   /**
@@ -87,15 +111,10 @@ export class Edges {
       const steady = flow > 0 && flow < 2 * flowBefore && flowBefore < 2 * flow;
       if (!(face.error > tolerable)) face.moves = 0;
       if (!(face.error > tolerable && (steady || isReached(level, survey, face)))) return range[side];
+      if (face.moves === 0) face.firstPace = this.pace(axis, range[side].at);
       const distance = (range[side].at - range[1 - side].at) * widening * pow(2, face.moves++);
       face.flow = NaN;
-      return extend(
-        level.task.equation,
-        axis,
-        range[side].at + 1e-9 * distance,
-        range[side].at + distance,
-        this.states,
-      );
+      return extend(this.equation, axis, range[side].at + 1e-9 * distance, range[side].at + distance, this.states);
     });
     return level.lattice.axes.map((_, axis) => [edges[2 * axis], edges[2 * axis + 1]]);
   }

@@ -14,6 +14,8 @@ export interface Field {
   readonly operations: number;
   /** Whether it can jump as the variables change. */
   readonly jumps: boolean;
+  /** Whether it can jump or have a kink. */
+  readonly breaks: boolean;
   /** Whether it may repeat as they change. */
   readonly periodic: boolean;
   /** Formulas whose value changes wherever this one may jump, have a kink or peak sharply. */
@@ -53,14 +55,17 @@ export function equationOf(problem: LangevinProblem): Equation {
     [...new Map(switches.map((part) => [printExpression(part), part])).values()]
       .map((part) => ({ evaluate: createEvaluator(part, slots), axes: axesOf(part) }))
       .filter(({ axes }) => axes.length > 0);
+  const uses = (expression: Expression, operators: ReadonlySet<Operator>): boolean =>
+    partsOf(expression).some((part) => part.kind === 'call' && operators.has(part.operator) && axesOf(part).length > 0);
   const field = (expression: Expression): Field => ({
     expression,
     evaluate: createEvaluator(expression, slots),
     axes: axesOf(expression),
     timed: usesTime(expression),
     operations: partsOf(expression).length,
-    jumps: partsOf(expression).some((part) => canJump(part) && axesOf(part).length > 0),
-    periodic: partsOf(expression).some((part) => canRepeat(part) && axesOf(part).length > 0),
+    jumps: uses(expression, jumping),
+    breaks: uses(expression, breaking),
+    periodic: uses(expression, repeating),
     switches: compile(switchesOf(expression, false)),
   });
 
@@ -97,11 +102,9 @@ export function equationOf(problem: LangevinProblem): Equation {
 const partsOf = (expression: Expression): Expression[] =>
   expression.kind === 'call' ? [expression, ...expression.args.flatMap(partsOf)] : [expression];
 
-const canJump = (part: Expression): boolean =>
-  part.kind === 'call' && (stepwise.has(part.operator) || part.operator === 'mod');
-
-const canRepeat = (part: Expression): boolean =>
-  part.kind === 'call' && ['sin', 'cos', 'tan', 'mod', 'floor'].includes(part.operator);
+const jumping = new Set<Operator>([...stepwise, 'mod']);
+const breaking = new Set<Operator>([...jumping, 'abs', 'min', 'max']);
+const repeating = new Set<Operator>(['sin', 'cos', 'tan', 'mod', 'floor']);
 
 const isCount = (exponent: Expression): boolean =>
   exponent.kind === 'number' && Number.isInteger(exponent.value) && exponent.value >= 0;

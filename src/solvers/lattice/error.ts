@@ -1,19 +1,28 @@
 import { largest } from './lattice.js';
 import type { Solved } from './level.js';
 
-/** The levels that an estimate needs, and the most that it uses. */
+/** The levels that an estimate needs, and by the number of variables those that it wants. */
 export const fewestLevels = 3;
-export const mostLevels = 4;
-/** However fast the changes fall, the one before the last counts at this share, as two levels can agree by chance. */
+export const wantedLevels = [5, 4, 4];
+/** However fast the changes fall, the one before the last counts at one part in this many. */
 const fastestFall = 4;
-/** If the changes hardly fall, those still to come are taken to add up to this many times the last. */
-const mostToCome = 5;
+/** If the changes hardly fall, or rise and rise, those still to come are taken to add up to this many times the last. */
+const toComeIfSlow = 5;
+const toComeIfRising = 30;
 /** The least error of a cell, as a share of the largest among those of its observable and time. */
-const neighbourShare = 0.1;
+const neighbourShare = 0.25;
+/**
+ * Each level has its own spacing, so small errors have erratic signs, and three levels agreed by chance in 3% of random
+ * equations. Earlier changes are therefore remembered, fading by so much a level, up to these limits: a multiple of what
+ * the last ones say, and a share of the magnitude. One variable can afford the longer memory.
+ */
+const fading = [1.8, 3, 3];
+const mostDoubt = 50;
+const erraticBelow = 2e-4;
 
 /**
  * The error of the finest of some levels, coarsest first: that of its spacing, of its edges, and the `hidden` share of
- * the magnitudes. Cells come in groups of one observable and time.
+ * the magnitudes. Cells come in groups of one observable and time, which converge at one rate.
  */
 export function truncationOf(
   levels: readonly Solved[],
@@ -22,41 +31,44 @@ export function truncationOf(
   hidden: number,
 ): Float64Array {
   const [coarser, finest] = levels.slice(-2);
-  const growth = largest(
-    finest.lattice.axes.map(({ nodes }, i) => nodes.length / coarser.lattice.axes[i].nodes.length),
-  );
-  // A small change of the spacing shows only a part of an error of second order.
-  const leastToCome = Math.max(1, 0.8 / (growth * growth - 1));
-  return spacingErrors(
-    levels.map(({ values }) => values),
-    group,
-    leastToCome,
-  ).map(
-    (error, cell) =>
-      error + finest.edgeErrors[cell] + hidden * magnitudes[Math.floor(cell / group) % magnitudes.length],
-  );
-}
-
-/** From how the values change. The cells of a group converge at one rate. */
-function spacingErrors(levels: readonly Float64Array[], group: number, leastToCome: number): Float64Array {
+  const { axes } = finest.lattice;
+  const growth = largest(axes.map(({ nodes }, i) => nodes.length / coarser.lattice.axes[i].nodes.length));
   const changes = levels
     .slice(1)
-    .map((values, i) => values.map((value, cell) => Math.abs(value - levels[i][cell])))
+    .map(({ values }, i) => values.map((value, cell) => Math.abs(value - levels[i].values[cell])))
     .reverse();
-  const errors = new Float64Array(levels[0].length);
-  for (let first = 0; first < errors.length; first += group) {
-    const [last, before, earlier] = changes.map((change) => largest(change.subarray(first, first + group)));
-    if (last + before === 0) continue;
-    // One change can be small by chance, so the rate is the slowest that any two show.
-    const fall = Math.min(
-      before / last,
-      earlier === undefined ? Infinity : Math.max(earlier / before, Math.sqrt(Math.sqrt(earlier / last))) || 1,
-    );
-    const toCome = Math.min(Math.max(1 / Math.max(fall - 1, 0), leastToCome), mostToCome);
-    const discount = Math.min(Math.max(fall, 1), fastestFall);
+  const truncation = new Float64Array(finest.values.length);
+  for (let first = 0; first < truncation.length; first += group) {
+    const magnitude = magnitudes[(first / group) % magnitudes.length];
+    const sizes = changes.map((change) => largest(change.subarray(first, first + group)));
+    const { fall, toCome } = convergenceOf(sizes, growth);
     for (let cell = first; cell < first + group; cell++) {
-      errors[cell] = toCome * Math.max(changes[0][cell], changes[1][cell] / discount, neighbourShare * last);
+      const changeAt = (back: number): number => Math.max(changes[back][cell], neighbourShare * sizes[back]);
+      const recent = toCome * Math.max(changeAt(0), changeAt(1) / fall);
+      let remembered = 0;
+      for (let back = changes.length - 1; back >= 0; back--)
+        remembered = Math.max(remembered / fading[axes.length - 1], 2 * changeAt(back));
+      const doubt = Math.min(remembered, mostDoubt * recent, erraticBelow * magnitude);
+      truncation[cell] = Math.max(recent, doubt) + finest.edgeErrors[cell] + hidden * magnitude;
     }
   }
-  return errors;
+  return truncation;
+}
+
+/** From the sizes of the changes, latest first: how much they fall a level, and what all later ones are to the last. */
+function convergenceOf(
+  [last, before, earlier]: readonly (number | undefined)[],
+  growth: number,
+): { fall: number; toCome: number } {
+  const ratio = (a = Infinity, b = 0): number => a / b || 1;
+  if (ratio(last, before) > 1.2 && earlier !== undefined && ratio(before, earlier) > 1.2)
+    return { fall: 1, toCome: toComeIfRising };
+  // One change can be small by chance, so the rate is the slowest that any two show.
+  const fall = Math.min(ratio(before, last), Math.max(ratio(earlier, before), Math.sqrt(ratio(earlier, last))));
+  // A small change of the spacing shows only a part of an error of second order.
+  const least = Math.max(earlier === undefined ? 2 : 1, 0.8 / (growth * growth - 1));
+  return {
+    fall: Math.min(Math.max(fall, 1), fastestFall),
+    toCome: Math.min(Math.max(1 / Math.max(fall - 1, 0), least), toComeIfSlow),
+  };
 }

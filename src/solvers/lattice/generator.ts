@@ -1,23 +1,17 @@
-import { call, constant, sum, usesTime } from '../../math/expression/expression.js';
-import type { Equation, Field } from './equation.js';
-import { addScaled, indicesAlong, type Lattice } from './lattice.js';
+import { createCoefficients, type Coefficients, type Motion } from './coefficients.js';
+import type { Equation } from './equation.js';
+import { indicesAlong, type Lattice } from './lattice.js';
 import type { Diagonals, Shape } from './matrix.js';
-import { sample } from './sample.js';
 import { reach, span, stencilsOf, type Stencils } from './stencils.js';
 import { nanoseconds, type Meter } from './work.js';
 
 /** The largest eigenvalues of the first and second differences on cells of width 1, the second with room for a wall's. */
 const driftRadius = 1.9;
 const diffusionRadius = 6.6;
+/** The cells do not resolve a drift whose fourth difference passes this multiple of the drift and diffusion nearby. */
+const unresolved = 1.5;
 /** A node at which a formula has no value loses its paths this many times over in the horizon. */
 const voidRate = 1e3;
-
-/** The drift and diffusion of each variable, and the mixed terms, at every node. */
-interface Coefficients {
-  readonly drifts: readonly Float64Array[];
-  readonly diffusions: readonly Float64Array[];
-  readonly mixed: readonly Float64Array[];
-}
 
 /** The rates at which paths would leave the lattice from some nodes, were they not held back. */
 export interface Leaks {
@@ -30,12 +24,17 @@ export interface Leaks {
 /** The backward generator on a lattice: a birth-death process whose jump rates may be negative. */
 export class Generator {
   readonly shape: Shape;
-  readonly stencils: readonly Stencils[];
   /** For each axis, the index along it of every node. */
   readonly indices: readonly Int32Array[];
   /** Marks the nodes at which a formula has no value. */
   readonly voids: Uint8Array;
+  private readonly stencils: readonly Stencils[];
   private readonly coefficientsAt: (time: number) => Coefficients;
+  /** What was last worked out for each axis, to be used again while its motion stays the same. */
+  private readonly rates: { readonly motion: Motion; readonly values: Float64Array }[] = [];
+  private readonly written: { readonly motion: Motion; readonly matrix: Diagonals }[] = [];
+  /** Each axis's part of the main diagonal. */
+  private readonly centres: readonly Float64Array[];
 
   constructor(
     readonly equation: Equation,
@@ -44,8 +43,10 @@ export class Generator {
     private readonly meter: Meter,
   ) {
     const { axes, size } = lattice;
+    meter.spend(axes.reduce((nodes, axis) => nodes + axis.nodes.length, 0) * nanoseconds.axisNode);
     this.stencils = axes.map(stencilsOf);
     this.indices = axes.map((axis) => indicesAlong(axis, size));
+    this.centres = axes.map(() => new Float64Array(size));
     this.voids = new Uint8Array(size);
     const shifts = (axis: number, far: number): number[] =>
       Array.from({ length: 2 * far + 1 }, (_, k) => (k - far) * axes[axis].stride);
@@ -57,75 +58,99 @@ export class Generator {
     ];
     this.shape = { size, offsets: [...new Set(offsets)] };
     this.coefficientsAt = createCoefficients(equation, lattice, this.voids, meter);
-    meter.spend(axes.reduce((nodes, axis) => nodes + axis.nodes.length, 0) * 100 * nanoseconds.operation);
   }
 
   /** For each axis, about how often paths jump along it from each node: the largest eigenvalue there. */
   jumpRates(time: number): Float64Array[] {
-    const { drifts, diffusions } = this.coefficientsAt(time);
-    return this.stencils.map(({ cells }, axis) => {
-      const [drift, diffusion, indices] = [drifts[axis], diffusions[axis], this.indices[axis]];
-      const rates = new Float64Array(drift.length);
-      for (let node = 0; node < rates.length; node++) {
-        const cell = cells[indices[node]];
-        rates[node] = (driftRadius * Math.abs(drift[node]) + (diffusionRadius * diffusion[node]) / cell) / cell;
+    return this.coefficientsAt(time).motions.map((motion, axis) => {
+      if (this.rates[axis]?.motion === motion) return this.rates[axis].values;
+      const [{ drift, diffusion }, { cells }, indices] = [motion, this.stencils[axis], this.indices[axis]];
+      const values = new Float64Array(drift.length);
+      for (let node = 0; node < values.length; node++) {
+        const perCell = 1 / cells[indices[node]];
+        values[node] = (driftRadius * Math.abs(drift[node]) + diffusionRadius * diffusion[node] * perCell) * perCell;
       }
-      return rates;
+      this.rates[axis] = { motion, values };
+      return values;
     });
   }
 
   /** About the size of the largest eigenvalue. */
   radius(time: number): number {
-    const [total, ...others] = this.jumpRates(time);
-    for (const rates of others) addScaled(total, 1, rates);
+    const rates = this.jumpRates(time);
     let largest = 0;
-    for (const rate of total) if (rate > largest) largest = rate;
+    for (let node = 0; node < this.lattice.size; node++) {
+      let total = 0;
+      for (let axis = 0; axis < rates.length; axis++) total += rates[axis][node];
+      if (total > largest) largest = total;
+    }
     return largest;
   }
 
+  /** Nominal nanoseconds to assemble the matrix at another time. */
   get assemblyCost(): number {
-    return this.shape.size * this.shape.offsets.length * nanoseconds.entry;
+    const {
+      equation: { variables, mixed },
+      shape: { size, offsets },
+    } = this;
+    const timed = variables.filter(({ drift, diffusion }) => drift.timed || diffusion.timed).length;
+    return nanoseconds.assembly + size * (mixed.length > 0 ? offsets.length : timed * span) * nanoseconds.entry;
   }
 
-  assemble({ diagonals }: Diagonals, time: number): Leaks {
-    const { axes, size } = this.lattice;
-    const { drifts, diffusions, mixed } = this.coefficientsAt(time);
-    const diagonalAt = (offset: number): Float64Array => diagonals.get(offset) as Float64Array;
+  assemble(matrix: Diagonals, time: number): Leaks {
+    const { motions, mixed } = this.coefficientsAt(time);
     this.meter.spend(this.assemblyCost);
-    for (const diagonal of diagonals.values()) diagonal.fill(0);
-
-    for (const [axis, { rising, falling, second }] of this.stencils.entries()) {
-      const [drift, diffusion, indices] = [drifts[axis], diffusions[axis], this.indices[axis]];
-      for (let k = 0; k < span; k++) {
-        const diagonal = diagonalAt((k - reach) * axes[axis].stride);
-        for (let node = 0; node < size; node++) {
-          const entry = indices[node] * span + k;
-          diagonal[node] += drift[node] * (drift[node] > 0 ? rising : falling)[entry] + diffusion[node] * second[entry];
-        }
-      }
+    // Mixed terms add to the diagonals of both their axes, so then everything is written afresh.
+    if (mixed.length > 0) for (const diagonal of matrix.diagonals.values()) diagonal.fill(0);
+    const centre = matrix.diagonal(0).fill(0);
+    for (const [axis, motion] of motions.entries()) {
+      const last = this.written[axis] as (typeof this.written)[number] | undefined;
+      if (mixed.length > 0 || last?.motion !== motion || last.matrix !== matrix) this.writeAxis(matrix, axis, motion);
+      this.written[axis] = { motion, matrix };
+      for (let node = 0, own = this.centres[axis]; node < own.length; node++) centre[node] += own[node];
     }
-    for (const [term, { axes: pair }] of this.equation.mixed.entries()) {
-      const [[a, b], [i, j]] = [
-        pair.map((axis) => this.stencils[axis].central),
-        pair.map((axis) => this.indices[axis]),
-      ];
-      const factor = mixed[term];
-      for (let k = 1; k < span - 1; k++) {
-        for (let l = 1; l < span - 1; l++) {
-          const diagonal = diagonalAt((k - reach) * axes[pair[0]].stride + (l - reach) * axes[pair[1]].stride);
-          for (let node = 0; node < size; node++)
-            diagonal[node] += factor[node] * a[i[node] * span + k] * b[j[node] * span + l];
-        }
-      }
-    }
-    return this.leaksOf(drifts, diffusions, diagonalAt);
+    mixed.forEach((factor, term) => this.addMixed(matrix, this.equation.mixed[term].axes, factor));
+    return this.leaksOf(matrix, motions);
   }
 
-  private leaksOf(
-    drifts: readonly Float64Array[],
-    diffusions: readonly Float64Array[],
-    diagonalAt: (offset: number) => Float64Array,
-  ): Leaks {
+  private writeAxis(matrix: Diagonals, axis: number, { drift, diffusion }: Motion): void {
+    const { first, second, cells } = this.stencils[axis];
+    const [{ stride }, indices, { size }] = [this.lattice.axes[axis], this.indices[axis], this.lattice];
+    const rows = Array.from({ length: span }, (_, k) =>
+      k === reach ? this.centres[axis] : matrix.diagonal((k - reach) * stride),
+    );
+    for (let node = 0; node < size; node++) {
+      const index = indices[node];
+      const push = drift[node];
+      const spread = diffusion[node];
+      // High orders are unstable on a drift that turns from cell to cell, and the first order never is.
+      let order = 0;
+      if (index >= 2 && index < cells.length - 2) {
+        const near = drift[node - stride] + drift[node + stride];
+        const bend = drift[node - 2 * stride] + drift[node + 2 * stride] - 4 * near + 6 * push;
+        const level = Math.abs(drift[node - stride]) + Math.abs(drift[node + stride]) + spread / cells[index];
+        if (Math.abs(bend) > unresolved * level) order = 2;
+      }
+      const weights = first[order + (push > 0 ? 0 : 1)];
+      for (let k = 0, entry = index * span; k < span; k++, entry++)
+        rows[k][node] = push * weights[entry] + spread * second[entry];
+    }
+  }
+
+  private addMixed(matrix: Diagonals, pair: readonly number[], factor: Float64Array): void {
+    const [a, b] = pair.map((axis) => this.stencils[axis].central);
+    const [i, j] = pair.map((axis) => this.indices[axis]);
+    const [across, along] = pair.map((axis) => this.lattice.axes[axis].stride);
+    for (let k = 1; k < span - 1; k++) {
+      for (let l = 1; l < span - 1; l++) {
+        const diagonal = matrix.diagonal((k - reach) * across + (l - reach) * along);
+        for (let node = 0; node < factor.length; node++)
+          diagonal[node] += factor[node] * a[i[node] * span + k] * b[j[node] * span + l];
+      }
+    }
+  }
+
+  private leaksOf(matrix: Diagonals, motions: readonly Motion[]): Leaks {
     const leaks: Leaks = { nodes: [], rates: [], exits: [] };
     const add = (node: number, rate: number, exit: number): void => {
       if (rate === 0) return;
@@ -134,96 +159,28 @@ export class Generator {
       leaks.exits.push(exit);
     };
     for (let node = this.voids.indexOf(1); node >= 0; node = this.voids.indexOf(1, node + 1)) {
-      add(node, voidRate / this.horizon, 2 * drifts.length);
+      add(node, voidRate / this.horizon, 2 * motions.length);
     }
-    for (const [axis, { nodes, range, stride }] of this.lattice.axes.entries()) {
-      for (const side of [0, 1].filter((end) => range[end].kind !== 'wall')) {
-        const index = side * (nodes.length - 1);
-        const cell = this.stencils[axis].cells[index];
-        for (let first = index * stride; first < this.lattice.size; first += stride * nodes.length) {
-          for (let node = first; node < first + stride; node++) {
-            const [push, spread] = [(2 * side - 1) * drifts[axis][node], diffusions[axis][node] / cell];
-            if (range[side].kind === 'barrier' || -push > spread) {
-              add(node, (Math.max(push, 0) + spread) / cell, 2 * axis + side);
-              continue;
-            }
-            // Paths linger on an edge where nothing sends them back, so there they count as they arrive.
-            for (let k = 1, outward = (2 * side - 1) * stride; k <= reach; k++) {
-              add(node - k * outward, diagonalAt(k * outward)[node - k * outward], 2 * axis + side);
-            }
+    for (let exit = 0; exit < 2 * motions.length; exit++) {
+      const [axis, side] = [exit >> 1, exit & 1];
+      const [{ nodes, range, stride }, { drift, diffusion }] = [this.lattice.axes[axis], motions[axis]];
+      if (range[side].kind === 'wall') continue;
+      const [index, outward] = [side * (nodes.length - 1), 2 * side - 1];
+      const cell = this.stencils[axis].cells[index];
+      const arrivals = Array.from({ length: reach }, (_, k) => matrix.diagonal((k + 1) * outward * stride));
+      for (let first = index * stride; first < this.lattice.size; first += stride * nodes.length) {
+        for (let node = first; node < first + stride; node++) {
+          const push = outward * drift[node];
+          const spread = diffusion[node] / cell;
+          if (range[side].kind === 'barrier' || -push > spread) {
+            add(node, (Math.max(push, 0) + spread) / cell, exit);
+            continue;
           }
+          // Paths linger on an edge where nothing sends them back, so there they count as they arrive.
+          for (let k = 0, from = node; k < reach; k++) add((from -= outward * stride), arrivals[k][from], exit);
         }
       }
     }
     return leaks;
   }
-}
-
-/** Samples what does not depend on the time only once. Where a formula has no value it gives 0, and marks the node. */
-function createCoefficients(
-  equation: Equation,
-  lattice: Lattice,
-  voids: Uint8Array,
-  meter: Meter,
-): (time: number) => Coefficients {
-  type Sampler = (time: number) => Float64Array;
-  const point = new Float64Array(equation.slots.size);
-  const plain = (field: Field): Sampler => {
-    // Averages put a jump where it belongs, to second order, wherever it falls between the nodes.
-    const take = (time: number): Float64Array =>
-      sample(field, lattice, { point, time, radius: field.jumps ? 1 : 0 }, meter);
-    if (field.timed) return take;
-    const values = take(0);
-    return () => values.slice();
-  };
-  const byTerms = (field: Field): Sampler => {
-    const { expression } = field;
-    if (!field.timed || expression.kind !== 'call' || expression.operator !== 'add') return plain(field);
-    const [fixed, timed] = [false, true].map((kind) =>
-      plain(equation.field(sum(expression.args.filter((term) => usesTime(term) === kind)))),
-    );
-    return (time) => {
-      const values = fixed(time);
-      addScaled(values, 1, timed(time));
-      return values;
-    };
-  };
-
-  const samplers = equation.variables.map(({ drift, diffusion }): ((time: number) => Float64Array[]) => {
-    const direct = [byTerms(drift), plain(diffusion)];
-    if (!diffusion.jumps) return (time) => direct.map((take) => take(time));
-    // Across a jump of the diffusion the slope of the solution is continuous, so it is the quotients that average.
-    const quotients = [drift.expression, constant(1)].map((top) =>
-      plain(equation.field(call('divide', top, diffusion.expression))),
-    );
-    return (time) => {
-      const [push, spread, ratio, inverse] = [...direct, ...quotients].map((take) => take(time));
-      for (let node = 0; node < lattice.size; node++) {
-        if (Number.isFinite(ratio[node] + inverse[node]))
-          [push[node], spread[node]] = [ratio[node] / inverse[node], 1 / inverse[node]];
-      }
-      return [push, spread];
-    };
-  });
-  const mixedSamplers = equation.mixed.map(({ field }) => plain(field));
-
-  let latest: { time: number; coefficients: Coefficients } | undefined;
-  return (time) => {
-    if (latest && (latest.time === time || !equation.timed)) return latest.coefficients;
-    const pairs = samplers.map((take) => take(time));
-    const mixed = mixedSamplers.map((take) => take(time));
-    for (const values of [...pairs.flat(), ...mixed]) {
-      for (let node = 0; node < values.length; node++)
-        if (!Number.isFinite(values[node])) [values[node], voids[node]] = [0, 1];
-    }
-    latest = {
-      time,
-      coefficients: {
-        drifts: pairs.map(([drift]) => drift),
-        diffusions: pairs.map(([, diffusion]) => diffusion),
-        mixed,
-      },
-    };
-    return latest.coefficients;
-  };
 }

@@ -1,15 +1,15 @@
 import type { Equation } from './equation.js';
 import { Generator } from './generator.js';
-import { addScaled, dot, readOut, readoutAt, type Lattice, type Readout } from './lattice.js';
+import { addScaled, dot, largest, readOut, readoutAt, type Lattice, type Readout } from './lattice.js';
 import { sampleTarget, type Question, type Sampled } from './question.js';
 import { chooseStepper, type Column, type Load, type Stepper } from './stepping.js';
 import { nanoseconds, type Meter } from './work.js';
 
-/** The error of the time steps is measured against a sweep with this share of them. */
-const fewerSteps = 0.6;
 /** Backward solutions are worth keeping at up to this many times the cost of forward ones. */
 const keepingCost = 5;
 
+/** Signed probabilities may pass 1, but one beyond this is an instability. */
+const mostProbability = 20;
 /** Doubles of backward solutions that a level may keep. */
 const mostKept = 300_000;
 
@@ -38,15 +38,17 @@ export interface Solved extends Cells {
 
 /** What one sweep forward from all the starts together shows. */
 export interface Survey {
-  /** For each time, the mean of each target and the mean of its size. */
-  readonly means: number[][];
-  readonly sizes: number[][];
+  /** By time, the mean of each target and the mean of its size. */
+  readonly means: ReadonlyMap<number, readonly number[]>;
+  readonly sizes: ReadonlyMap<number, readonly number[]>;
   /** For each stop, the time spent at each node so far. */
   readonly occupations: Float64Array[];
   /** The probability that would have leaked by each exit. */
   readonly leaked: Float64Array;
   /** How far the total probability strayed from 1, which measures rounding. */
   readonly rounding: number;
+  /** Whether the probabilities kept to a sane size. On cells that are far too coarse they can grow without end. */
+  readonly stable: boolean;
   /** The cells, if there is one start. */
   readonly cells?: Cells;
 }
@@ -121,30 +123,35 @@ export class Level {
     return vector;
   }
 
-  /** The means of a survey with fewer steps, unless the steps are tied to the spacing. */
-  roughMeans(): number[][] | undefined {
-    return this.stepper.explicit ? undefined : this.survey([], this.steps * fewerSteps).means;
-  }
-
-  survey(pauses: readonly number[], steps = this.steps): Survey {
+  /** It notes the occupation at the `pauses`, and the means at the level's times and the `others`. */
+  survey(pauses: readonly number[], others: readonly number[], rough: boolean): Survey {
     const { times, lattice } = this;
     const { question, meter } = this.task;
-    const stops = [...new Set([...times, ...pauses])].sort((a, b) => a - b);
-    const [means, sizes, occupations]: [number[][], number[][], Float64Array[]] = [[], [], []];
+    const stops = [...new Set([...times, ...pauses, ...others])].sort((a, b) => a - b);
+    const [means, sizes] = [new Map<number, number[]>(), new Map<number, number[]>()];
+    const occupations: Float64Array[] = [];
+    const noted = new Set([...times, ...others]);
     const cells = question.starts.length === 1 ? emptyCells(this.task.question) : undefined;
     const [integral, leaked] = [new Float64Array(lattice.size), this.noLeaks()];
-    let rounding = 0;
+    let [rounding, stable] = [0, true];
     // Sampling comes first, as it marks the nodes at which a target has no value.
     this.targets(times[times.length - 1]);
     const visit = (stop: number, [column]: readonly Column[]): void => {
       const [time, { vector }] = [stops[stop], column];
       if (pauses.includes(time)) occupations.push((column.integral as Float64Array).slice());
-      if (time !== times[means.length]) return;
+      if (!noted.has(time)) return;
       const targets = this.targets(time);
       meter.spend(2 * targets.length * lattice.size * nanoseconds.pass);
-      means.push(targets.map(({ values }) => dot(vector, values)));
-      sizes.push(targets.map(({ values }) => meanSize(vector, values)));
+      means.set(
+        time,
+        targets.map(({ values }) => dot(vector, values)),
+      );
+      sizes.set(
+        time,
+        targets.map(({ values }) => meanSize(vector, values)),
+      );
       rounding = Math.max(rounding, Math.abs(total(vector) - 1));
+      stable &&= largest(vector) < mostProbability;
       leaked.set(column.leaked as Float64Array);
       if (cells && question.times.includes(time)) this.fill(cells, question.times.indexOf(time), [column], targets);
     };
@@ -152,10 +159,11 @@ export class Level {
       columns: [{ vector: this.mixture(), integral, leaked }],
       outputs: times,
       stops,
-      steps,
+      steps: this.steps,
+      rough,
       visit,
     });
-    return { means, sizes, occupations, leaked, rounding, cells };
+    return { means, sizes, occupations, leaked, rounding, stable, cells };
   }
 
   private fill(

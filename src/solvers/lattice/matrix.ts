@@ -52,6 +52,10 @@ export class Diagonals {
     ]);
   }
 
+  diagonal(offset: number): Float64Array {
+    return this.diagonals.get(offset) as Float64Array;
+  }
+
   /** Sets `out` to `base + factor · L · vector`, all three from `vectors`. `out` may be `base`, but not `vector`. */
   product(out: Float64Array, base: Float64Array, factor: number, vector: Float64Array, transposed: boolean): void {
     const entries = 8 * this.shape.offsets.length;
@@ -83,10 +87,10 @@ export class BandSolver {
     const { size } = this.shape;
     band.fill(0);
     for (const [offset, diagonal] of diagonals) {
-      const identity = offset === 0 ? 1 : 0;
-      for (let row = 0; row < size; row++) band[row * pitch + half + offset] = identity - factor * diagonal[row];
+      for (let row = 0; row < size; row++) band[row * pitch + half + offset] = -factor * diagonal[row];
     }
-    this.kernels.factor(band.byteOffset + 8 * half, 8 * pitch, 8 * half, size);
+    // The rows of a generator sum to 0, and the kernel finds the main diagonal from that.
+    this.kernels.factor(band.byteOffset + 8 * half, 8 * pitch, this.vector.fill(1).byteOffset, 8 * half, size);
   }
 
   /** The result is overwritten by the next call. */

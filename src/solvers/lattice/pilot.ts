@@ -1,6 +1,7 @@
 import type { Equation } from './equation.js';
+import type { Task } from './level.js';
 import { extend, type Range, type State } from './range.js';
-import { nanoseconds, type Meter } from './work.js';
+import { nanoseconds } from './work.js';
 
 /** The pilot only proposes a range and a spacing, which the lattice then measures and mends, so it can be rough. */
 const paths = 40;
@@ -24,12 +25,13 @@ export interface Pilot {
   readonly step: number;
 }
 
-export function runPilot(equation: Equation, starts: readonly Float64Array[], horizon: number, meter: Meter): Pilot {
+export function runPilot({ equation, question: { starts, times }, mesh, meter }: Task): Pilot {
+  const horizon = times[times.length - 1];
   const normal = createNormals();
   const all: State[] = starts.map((start) => Float64Array.of(...start, 0));
   for (let path = 0; path < paths; path++) {
     const start = starts[Math.round((path * (starts.length - 1)) / (paths - 1))];
-    all.push(...walk(equation, start, horizon, normal));
+    all.push(...walk(equation, start, [...mesh, horizon], normal));
   }
   const operations = equation.variables.reduce(
     (n, { drift, diffusion }) => n + drift.operations + diffusion.operations,
@@ -52,23 +54,24 @@ export function runPilot(equation: Equation, starts: readonly Float64Array[], ho
     // Paths that never move can lie on a barrier of both sides.
     return upper.at - lower.at >= width / 2 ? [lower, upper] : [lower, { at: lower.at + width, kind: 'open' }];
   });
-  const times = all.map((state) => state[state.length - 1]);
-  const steps = Float64Array.from(times.map((time, i) => time - times[i - 1]).filter((step) => step > 0)).sort();
+  const clock = all.map((state) => state[state.length - 1]);
+  const steps = Float64Array.from(clock.map((time, i) => time - clock[i - 1]).filter((step) => step > 0)).sort();
   return { ranges, visited, states, step: steps[steps.length >> 1] ?? horizon };
 }
 
 /** Heun's method, with each variable's own decay taken implicitly so that a stiff one does not hold it up. */
-function walk(equation: Equation, start: Float64Array, horizon: number, normal: () => number): State[] {
+function walk(equation: Equation, start: Float64Array, mesh: readonly number[], normal: () => number): State[] {
   const { variables } = equation;
-  const size = variables.length;
+  const [size, horizon] = [variables.length, mesh[mesh.length - 1]];
   const [low, high] = [Array.from(start), Array.from(start)];
   const states: State[] = [];
   let state: State = Float64Array.of(...start, 0);
   let step = horizon / fewestSteps;
 
-  while (states.length < mostSteps && state[size] < horizon) {
+  for (let span = 0; states.length < mostSteps && span < mesh.length;) {
     const now = state;
-    const time = now[size];
+    // A formula may jump at a time of the mesh.
+    const time = now[size] + 1e-6 * Math.min(step, mesh[span] - now[size]);
     const drifts = variables.map(({ drift }) => drift.evaluate(now, time));
     const spreads = variables.map(({ diffusion }) => Math.sqrt(2 * diffusion.evaluate(now, time)));
     const decays = variables.map(({ drift }, i) => {
@@ -80,7 +83,7 @@ function walk(equation: Equation, start: Float64Array, horizon: number, normal: 
     const noiseTime = (i: number): number => Math.sqrt(step / (1 + 2 * decays[i] * step));
     const movesTo = (side: number): number[] =>
       drifts.map((drift, i) => drift * driftTime(i) + side * spreads[i] * noiseTime(i));
-    const after = (moves: readonly number[]): State => now.map((x, i) => x + (moves[i] ?? step));
+    const after = (moves: readonly number[]): State => now.map((x, i) => x + (moves[i] ?? 0.999 * step));
     /** How much further the drift at the end of the moves would have carried each variable. */
     const pullsAfter = (moves: readonly number[]): number[] => {
       const ahead = after(moves);
@@ -97,32 +100,33 @@ function walk(equation: Equation, start: Float64Array, horizon: number, normal: 
         return covered === 0 || !(Math.abs(pulls[i]) + Math.abs(kick) / 4 > tolerance * covered);
       });
     };
-    step = Math.min(2 * step, horizon / fewestSteps, horizon - time);
+    step = Math.min(2 * step, horizon / fewestSteps, mesh[span] - now[size]);
     const side = normal() > 0 ? 1 : -1;
-    for (let tries = 0; tries < (states.length > 0 ? 6 : 40) && !isShort(side); tries++) step /= 2.5;
+    for (let tries = 0; tries < 60 && !isShort(side); tries++) step /= 2.5;
 
     const draws: number[] = [];
     const pulls = pullsAfter(movesTo(0));
     state = now.slice();
-    state[size] = step < horizon - time ? time + step : horizon;
+    state[size] = step < mesh[span] - now[size] ? now[size] + step : mesh[span++];
     for (const [i, { noise }] of variables.entries()) {
       let to = now[i] + drifts[i] * driftTime(i) + pulls[i] / 2;
       for (const { process, evaluate } of noise)
         to += evaluate(now, time) * noiseTime(i) * (draws[process] ??= normal());
-      if (!Number.isFinite(to)) return states.length > 0 || time > 0 ? states : leave(equation, start, horizon, normal);
+      if (!Number.isFinite(to)) return states.length > 0 ? states : leave(equation, start, mesh, normal);
       const edge = extend(equation, i, now[i], to, [now]);
       state[i] = edge.kind === 'open' ? to : (now[i] + edge.at) / 2;
       [low[i], high[i]] = [Math.min(low[i], state[i]), Math.max(high[i], state[i])];
     }
     states.push(state);
+    if (state[size] === mesh[span - 1]) step = horizon;
   }
   return states;
 }
 
 /** A path may start on a pole of its drift, such as 0 under 1/x. */
-function leave(equation: Equation, start: Float64Array, horizon: number, normal: () => number): State[] {
+function leave(equation: Equation, start: Float64Array, mesh: readonly number[], normal: () => number): State[] {
   const beside = start.map((x) => x || 1e-12);
-  return beside.some((x, i) => x !== start[i]) ? walk(equation, beside, horizon, normal) : [];
+  return beside.some((x, i) => x !== start[i]) ? walk(equation, beside, mesh, normal) : [];
 }
 
 /** Nearly normal numbers from Lehmer's generator, the same every time. */

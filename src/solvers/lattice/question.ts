@@ -3,6 +3,7 @@ import { createEnclosure } from '../../math/expression/interval.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { Equation, Field } from './equation.js';
 import { largest, type Lattice } from './lattice.js';
+import type { Range } from './range.js';
 import { sample } from './sample.js';
 import type { Meter } from './work.js';
 
@@ -69,19 +70,21 @@ export function valueAtStart({ field, point }: Target, start: Float64Array): num
   return field.evaluate(values, 0);
 }
 
-/** A bound on a target's size for every state, if interval arithmetic finds one, or else 0. */
-export function boundOf(target: Target, equation: Equation, horizon: number): number {
-  return boundWithin(target, equation, horizon, () => [-Infinity, Infinity]);
-}
+/** How many ranges beyond its own a target is looked at, if it is 0 all over the lattice. */
+export const farReach = 100;
 
-function boundWithin(
+/** A bound on a target's size over the `ranges` and `reach` times as much on each side, or 0 if none is found. */
+export function boundOf(
   { field, point }: Target,
   { slots, variables }: Equation,
   to: number,
-  span: (axis: number) => number[],
+  ranges: readonly Range[],
+  reach: number,
 ): number {
   const [lower, upper] = [point.slice(), point.slice()];
-  variables.forEach((_, axis) => ([lower[axis], upper[axis]] = span(axis)));
+  for (const [axis, [{ at: low }, { at: high }]] of ranges.entries()) {
+    [lower[axis], upper[axis]] = [low - reach * (high - low), high + reach * (high - low)];
+  }
   const varies = (name: string): boolean => variables.some((variable) => variable.name === name);
   const { low, high } = createEnclosure(field.expression, slots, varies)({ lower, upper, from: 0, to });
   return Number.isFinite(low - high) ? largest([low, high]) : 0;
@@ -106,10 +109,7 @@ export function sampleTarget(
   const values = sample(target.field, lattice, { point: target.point, time, radius: 3 }, meter);
   for (let node = 0; node < values.length; node++)
     if (!Number.isFinite(values[node])) [values[node], voids[node]] = [0, 1];
-  const wider = (axis: number): number[] => {
-    const [low, high] = lattice.axes[axis].range.map(({ at }) => at);
-    return [low - 100 * (high - low), high + 100 * (high - low)];
-  };
-  const worth = Math.max(largest(values), boundOf(target, equation, time));
-  return { values, worth: worth || boundWithin(target, equation, time, wider) };
+  const ranges = lattice.axes.map(({ range }) => range);
+  const within = (reach: number): number => boundOf(target, equation, time, ranges, reach);
+  return { values, worth: Math.max(largest(values), within(Infinity)) || within(farReach) };
 }

@@ -46,7 +46,8 @@ export function extend(equation: Equation, axis: number, from: number, to: numbe
     const slight = (evaluate: typeof drift.evaluate): number => rounding * Math.abs(read(evaluate, state, inner)) || 0;
     if (spread <= slight(diffusion.evaluate)) return outward * push <= slight(drift.evaluate) ? 'barrier' : 'open';
     // A drift such as 1/x repels as a wall does.
-    return -outward * push * Math.abs(near - at) > 1e-3 * spread ? 'wall' : 'open';
+    const [close, further] = [near, at + 100 * (near - at)].map((x) => -outward * read(drift.evaluate, state, x));
+    return further > 0 && close > 50 * further && close * Math.abs(near - at) > 1e-3 * spread ? 'wall' : 'open';
   }
 
   const candidates = barriers

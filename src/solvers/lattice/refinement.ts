@@ -1,8 +1,9 @@
 import { pow } from '../../math/elementary.js';
 import { Assessor, leastError, watchedEnough, type Assessment, type Estimate } from './assessment.js';
 import { Edges, type Leak } from './edges.js';
+import { wantedLevels } from './error.js';
 import { createLattice, largest, type Lattice } from './lattice.js';
-import { Level, type Solved, type Task } from './level.js';
+import { Level, type Solved, type Survey, type Task } from './level.js';
 import { runPilot } from './pilot.js';
 import { errorsAlong, pausesFor } from './residuals.js';
 import { adaptNodes, firstNodes } from './spacing.js';
@@ -19,9 +20,8 @@ const firstSteps = 5;
 /** Once the error is below this share, further digits get no more than this share of the budget in several variables. */
 const plentyAccurate = 1e-5;
 const digitsShare = 0.3;
-/** Refinement ends once rounding has kept so many levels from doing better, or an edge has moved so often in a row. */
+/** Refinement ends after so many levels in a row that rounding, or a formula with no value, keeps from doing better. */
 const mostStalls = 3;
-const mostMoves = 13;
 
 export interface Goal {
   /** The error to reach, as a share of each observable's size. */
@@ -52,42 +52,48 @@ export function refine(task: Task, goal: Goal): Outcome {
 function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, keep = false }: Goal): void {
   const { equation, question, meter } = task;
   const dimension = equation.variables.length;
-  const pilot = runPilot(equation, question.starts, question.times[question.times.length - 1], meter);
+  const pilot = runPilot(task);
   const assessor = new Assessor(task, pilot);
-  const edges = new Edges(dimension, pilot.states);
+  const edges = new Edges(equation, question.times[question.times.length - 1], pilot.states);
   const nodes = pilot.ranges.map((range, axis) => firstNodes(range, pilot.visited[axis], firstCount[dimension - 1]));
   let level = new Level(task, createLattice(nodes, pilot.ranges), firstSteps, assessor.times, keep);
 
-  for (let stalls = 0; ;) {
+  for (let [stalls, voids] = [0, 0]; ;) {
     const spentBefore = meter.spent;
-    const rough = level.roughMeans();
-    const survey = level.survey(pausesFor(level.times));
+    const surveyed = (rough: boolean): Survey => level.survey(pausesFor(level.times), assessor.lateTimes, rough);
+    const rough = level.stepper.explicit ? undefined : surveyed(true).means;
+    const survey = surveyed(false);
     const solved = level.solve(survey);
-    const assessment = assessor.assess(level, survey, rough, solved);
+    const assessment = assessor.assess(survey, rough, solved);
     const { estimate, magnitudes, change, edgeError } = assessment;
-    const leak = edges.measure(level, survey, edgeError);
-    const stands =
-      outcome.best !== undefined && estimate !== undefined && standsAgainst(outcome.best, estimate, solved);
+    const leak = edges.measure(level, survey, survey.stable ? edgeError : 0);
+    const stands = outcome.best !== undefined && (!estimate || standsAgainst(outcome.best, estimate, solved));
     Object.assign(outcome, { best: stands ? outcome.best : estimate, lattice: level.lattice, leak });
 
     const wanted = Math.max(leastError, targetError === undefined ? relativeError : targetError / largest(magnitudes));
     const error = outcome.best?.relative ?? Infinity;
     stalls = stands && error < plentyAccurate ? stalls + 1 : 0;
-    if (error <= wanted || stalls >= mostStalls || (leak.edge?.moves ?? 0) >= mostMoves) return;
+    const settled = error <= wanted && outcome.best?.levels.length === wantedLevels[dimension - 1];
+    if (settled || stalls >= mostStalls || leak.edge?.endless) return;
+    voids = !leak.edge && leak.error > 1 && change < 0.1 ? voids + 1 : 0;
+    if (voids >= mostStalls) return;
     const luxury = dimension > 1 && error < plentyAccurate && targetError === undefined;
     const allowed = (luxury ? digitsShare : 1) * meter.budget;
     if (meter.spent + 1.5 * (meter.spent - spentBefore) > allowed) return;
 
     const ranges = edges.widen(level, survey, Math.max(0.1 * wanted, Math.min(0.03 * change, 0.01)));
-    const errors = errorsAlong(level, survey.occupations, (target) => magnitudes[question.targets[target].observable]);
-    edges.chargeTails(errors, level, survey, change);
+    const scaleOf = (target: number): number => magnitudes[question.targets[target].observable];
+    const errors = survey.stable
+      ? errorsAlong(level, survey.occupations, scaleOf)
+      : level.lattice.axes.map((axis) => new Float64Array(axis.nodes.length));
+    if (survey.stable) edges.chargeTails(errors, level, survey, change);
     const totals = errors.map((own) => own.reduce((a, b) => a + b));
     const steps = level.steps * (rough ? stepGrowth(assessment, wanted) : slowGrowth);
     const { axes } = level.lattice;
     const grown = (growth: number): Level => {
       const finer = axes.map((axis, i) => {
         const own = Math.max(leastGrowth, growth * pow(totals[i] / largest(totals) || 1, 1 / 8));
-        return adaptNodes(axis.nodes, errors[i], own, ranges[i], pilot.visited[i]);
+        return adaptNodes(axis.nodes, errors[i], own, dimension === 1, ranges[i], pilot.visited[i]);
       });
       return new Level(task, createLattice(finer, ranges), steps, assessor.times, keep);
     };
@@ -105,9 +111,11 @@ function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, 
 /** A coarser level that claims less error stands only while the finer ones bear it out. */
 function standsAgainst(best: Estimate, finer: Estimate, { values }: Solved): boolean {
   const claimed = best.levels[best.levels.length - 1].values;
+  const doubt = finer.hidden * largest(finer.magnitudes);
   return (
+    best.levels.length >= finer.levels.length &&
     best.relative <= finer.relative &&
-    best.truncation.every((error, cell) => Math.abs(claimed[cell] - values[cell]) <= error)
+    best.truncation.every((error, cell) => Math.abs(claimed[cell] - values[cell]) <= error + doubt)
   );
 }
 

@@ -1,3 +1,4 @@
+import { addScaled } from './lattice.js';
 import type { Level } from './level.js';
 import { typicalTimes } from './stepping.js';
 import { nanoseconds } from './work.js';
@@ -50,10 +51,8 @@ export function errorsAlong(
   });
 
   const rates = axes.map(() => new Float64Array(size));
-  for (const time of task.equation.timed ? typicalTimes(task.mesh, from) : [0]) {
-    generator
-      .jumpRates(time)
-      .forEach((own, axis) => own.forEach((rate, node) => (rates[axis][node] = Math.max(rates[axis][node], rate))));
+  for (const { time, weight } of typicalTimes(task.mesh, from)) {
+    generator.jumpRates(time).forEach((own, axis) => addScaled(rates[axis], weight, own));
   }
   const errors = axes.map(({ nodes }) => new Float64Array(nodes.length));
   const add = (probabilities: Float64Array, solution: Float64Array, factor: number, byRate: boolean): void => {

@@ -73,8 +73,15 @@ export function sample(
       evaluations += 3 * ends.length + 60 * found.length;
     }
     // A switch that also depends on an inner axis crosses this one obliquely, anywhere.
-    const oblique = switches.some(({ axes }) => axes[0] !== axis);
-    if (oblique || cuts.length > 0) average(values, nodes, radius, cuts, oblique, at);
+    const oblique = field.breaks && switches.some(({ axes }) => axes[0] !== axis);
+    const radii = Array.from(nodes, (_, i) => {
+      const room = Math.min(i, nodes.length - 1 - i);
+      const own = room >= radius ? radius : Math.min(room, +field.breaks);
+      return oblique || cuts.some((cut) => Math.abs(cut - i) < own) ? own : 0;
+    });
+    if (oblique || cuts.length > 0) average(values, nodes, radii, cuts, at);
+    for (const cut of depth === 1 ? cuts : [])
+      if (isPole((index) => at(placeOf(nodes, index))[0], cut)) values[Math.round(cut)] = NaN;
     meter.spend(evaluations * field.operations * nanoseconds.operation);
     evaluations = 0;
     return values;
@@ -95,21 +102,24 @@ function placeOf(nodes: Float64Array, index: number): number {
   return weights.reduce((x, weight, i) => x + weight * (nodes[first + i] - nodes[first]), nodes[first]);
 }
 
+/** Whether a formula grows towards a place as fast as 1/x does, so that it has no integral there. */
+function isPole(value: (index: number) => number, cut: number): boolean {
+  return [-1, 1].some((side) => {
+    const [far, near, nearer] = [1e-3, 1e-5, 1e-7].map((gap) => Math.abs(value(cut + side * gap)));
+    return nearer > 80 * near && near > 80 * far;
+  });
+}
+
 /** Replaces the values near the `cuts` by integrals against the function that interpolates each node. */
 function average(
   values: Float64Array,
   nodes: Float64Array,
-  radius: number,
+  radii: readonly number[],
   cuts: readonly number[],
-  everywhere: boolean,
   at: (x: number) => Float64Array,
 ): void {
   const last = nodes.length - 1;
   const block = values.length / nodes.length;
-  const radii = Array.from(nodes, (_, i) => {
-    const own = i >= radius && i <= last - radius ? radius : Math.min(i, last - i, 1);
-    return everywhere || cuts.some((cut) => Math.abs(cut - i) < own) ? own : 0;
-  });
   const sums = radii.map((own) => new Float64Array(own > 0 ? block : 0));
   for (let cell = 0; cell < last; cell++) {
     const served = window.map((k) => cell - 2 + k).filter((i) => Math.abs(cell + 0.5 - i) < radii[i]);

@@ -14,8 +14,6 @@ export type { Kept };
 export const mostLatticeVariables = 3;
 /** Levels that differ by more than this share of an observable's size are too coarse to tell their own error. */
 const widestError = 0.05;
-/** A mean is taken not to exist if it still rests on an edge that has moved out this many times in a row. */
-const divergentMoves = 8;
 
 export interface LatticeOptions extends Goal {
   /** The budget, in nominal nanoseconds. */
@@ -178,7 +176,7 @@ function explain({ best, lattice, leak }: Outcome, { variables }: Equation): Lat
         'Paths reach values at which the drift, the noise or an observable is not a finite number. Guard the formula, as in sqrt(max(x, 0)), or add a reflecting wall.',
     };
   }
-  if (leak?.edge && !(leak.error <= widestError) && leak.edge.moves >= divergentMoves) {
+  if (leak?.edge?.endless && !(leak.error <= widestError)) {
     const { axis, at } = leak.edge;
     return {
       failure: `The mean rests on paths that reach the edge of the lattice, even with that at ${variables[axis].name} = ${brief(at)}, so paths may reach infinity or the mean may not exist. Try a shorter time or a bounded observable, and check the signs of the drift.`,

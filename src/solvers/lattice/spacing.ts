@@ -5,8 +5,13 @@ import type { Range } from './range.js';
 const pilotShare = 0.25;
 /** The error of a cell falls with about this power of its width. */
 const order = 6;
+/** At a singular point it falls far more slowly, so this share of the nodes may go straight to where the error is. */
+const eagerShare = 0.15;
 /** No cell is taken to have less than this share of the largest error, which bounds how fast a part gets coarser. */
 const leastError = 1e-5;
+
+/** No cell is narrower than this share of its place, which leaves its width some digits. */
+const finest = 1e-11;
 
 /** The map from index to place is smooth over this many cells, as stencils of high order need. */
 const smoothness = (count: number): number => Math.min(Math.max(Math.sqrt(count) / 4, 2.4), 12);
@@ -26,12 +31,13 @@ export function firstNodes(range: Range, visited: Float64Array, count: number): 
 
 /**
  * The next nodes, `growth` times as many, which spread the `errors` of the present ones evenly. If the range has grown
- * there are some more, ever further apart.
+ * there are some more, ever further apart. To be `eager` for singular points pays only where tiny cells cost nothing.
  */
 export function adaptNodes(
   nodes: Float64Array,
   errors: Float64Array,
   growth: number,
+  eager: boolean,
   range: Range,
   visited: Float64Array,
 ): Float64Array {
@@ -42,12 +48,17 @@ export function adaptNodes(
   );
   const blurred = errors.map((error, i) => (errors[i - 1] ?? error) + 2 * error + (errors[i + 1] ?? error));
   const largest = blurred.reduce((a, b) => Math.max(a, b));
-  const wanted = normalised(Array.from(blurred, (error) => pow((error / largest || 0) + leastError, 1 / order)));
+  const even = normalised(Array.from(blurred, (error) => pow((error / largest || 0) + leastError, 1 / order)));
+  const direct = largest > 0 && eager ? normalised(Array.from(blurred)) : even;
+  const wanted = even.map((share, i) => share + eagerShare * (direct[i] - share));
   const pilot = pilotProfile(range, visited);
   const usual = normalised(cells.map((cell, i) => cell / widthAt(pilot, nodes[i])));
   let count = nodes.length * growth;
   const places = Array.from(nodes);
-  const widths = cells.map((cell, i) => cell / (count * ((1 - pilotShare) * wanted[i] + pilotShare * usual[i])));
+  const widths = cells.map((cell, i) => {
+    const width = cell / (count * ((1 - pilotShare) * wanted[i] + pilotShare * usual[i]));
+    return Math.max(width, finest * Math.abs(nodes[i]));
+  });
 
   const slope = grading(count);
   for (const [side, { at }] of range.entries()) {

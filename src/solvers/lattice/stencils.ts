@@ -6,9 +6,11 @@ export const span = 2 * reach + 1;
 
 /** Finite differences along one axis. Each array holds `span` weights for every node. */
 export interface Stencils {
-  /** First derivatives of order 7, biased with a positive or a negative drift, which damps what the lattice cannot resolve. */
-  readonly rising: Float64Array;
-  readonly falling: Float64Array;
+  /**
+   * First derivatives that lean with a positive and with a negative drift, which damps what the lattice cannot resolve:
+   * two of order 7, then two of order 1.
+   */
+  readonly first: readonly Float64Array[];
   /** The first and second derivative, of order 6. */
   readonly central: Float64Array;
   readonly second: Float64Array;
@@ -22,7 +24,7 @@ export interface Stencils {
  */
 export function stencilsOf({ nodes, range }: Axis): Stencils {
   const count = nodes.length;
-  const [rising, falling, central, second] = Array.from({ length: 4 }, () => new Float64Array(count * span));
+  const [rising, falling, up, down, central, second] = Array.from({ length: 6 }, () => new Float64Array(count * span));
   const cells = new Float64Array(count);
   for (let i = 0; i < count; i++) {
     const [below, above] = [Math.min(i, reach), Math.min(count - 1 - i, reach)];
@@ -51,6 +53,8 @@ export function stencilsOf({ nodes, range }: Axis): Stencils {
     if (above > 0) putFirst(rising, differences(1, rise[0], rise[1]));
     if (below > 0) putFirst(falling, differences(1, fall[1], fall[0]));
     if (even > 0) {
+      putFirst(up, differences(1, 0, 1));
+      putFirst(down, differences(1, 1, 0));
       putFirst(central, differences(1, even, even));
       const [left, right] = kind === 'open' || even === reach - 1 ? [even, even] : [below, above];
       const [slope, bend] = [differences(1, left, right), differences(2, left, right)];
@@ -62,7 +66,7 @@ export function stencilsOf({ nodes, range }: Axis): Stencils {
       put(second, 1 / (cell * cell), below > 0 ? atWall.toReversed() : atWall);
     }
   }
-  return { rising, falling, central, second, cells };
+  return { first: [rising, falling, up, down], central, second, cells };
 }
 
 /** The second derivative where the first is 0, from that node and the four above it. */

@@ -23,6 +23,7 @@ const stableStep = 2.6;
 const explicitSteps = 8;
 /** A span between two times of the mesh takes at least this share of the steps. */
 const spanShare = 0.25;
+const roughShare = 0.6;
 const largestBand = 2 ** 28;
 
 /** A vector on its way through time: probabilities going forward, or expectations going backward. */
@@ -46,6 +47,8 @@ export interface Sweep {
   readonly stops: readonly number[];
   /** About how many steps lead up to an output. */
   readonly steps: number;
+  /** Whether an implicit method takes fewer steps everywhere, to measure their error. */
+  readonly rough?: boolean;
   readonly visit: (stop: number, columns: readonly Column[]) => void;
 }
 
@@ -64,11 +67,14 @@ export interface Load extends Pick<Sweep, 'outputs' | 'steps'> {
   readonly columns: number;
 }
 
-/** Times that stand for the whole horizon: the middles of some spans of the mesh. */
-export function typicalTimes(mesh: readonly number[], horizon: number): number[] {
+/** Times that stand for the whole horizon, each with its weight: the middles of some spans of the mesh. */
+export function typicalTimes(mesh: readonly number[], horizon: number): { time: number; weight: number }[] {
   const ends = [0, ...mesh, horizon];
-  const middles = ends.slice(1).map((end, i) => (ends[i] + end) / 2);
-  return middles.filter((_, i) => i % Math.ceil(middles.length / 7) === 0);
+  const spans = ends.slice(1).map((end, i) => ({ time: (ends[i] + end) / 2, weight: end - ends[i] }));
+  // An odd stride meets both phases of a square wave.
+  const chosen = spans.filter((_, i) => i % (2 * Math.floor(spans.length / 16) + 1) === 0);
+  const covered = chosen.reduce((total, { weight }) => total + weight, 0);
+  return chosen.map(({ time, weight }) => ({ time, weight: weight / covered }));
 }
 
 /** The cheaper of an explicit and an implicit method. `mesh` holds the times at which steps must end. */
@@ -79,21 +85,24 @@ export function chooseStepper(generator: Generator, mesh: readonly number[], loa
   const pass = shape.size * nanoseconds.pass;
   const horizon = outputs[outputs.length - 1];
   const spans = spansOf({ outputs, stops: outputs }, mesh);
-  const count = (least: number): number => spans.reduce((total, { share }) => total + Math.ceil(least * share), 0);
-  const assembly = equation.timed ? 1.5 * generator.assemblyCost : 0;
+  const count = (least: number): number => spans.reduce((total, { share }) => total + stepCount(least * share), 0);
+  const assembly = equation.timed ? generator.assemblyCost : 0;
 
-  const radii = typicalTimes(mesh, horizon).map((time) => generator.radius(time));
-  const radius = radii.sort((a, b) => a - b)[radii.length >> 1];
+  const radius = typicalTimes(mesh, horizon).reduce(
+    (mean, { time, weight }) => mean + weight * generator.radius(time),
+    0,
+  );
   const explicit =
     Math.max((horizon * radius) / stableStep, count(explicitSteps * steps)) *
     (columns * (4 * product + pass) + sweeps * 2 * assembly);
 
   const runs = runsOf(outputs, steps);
-  const rational = runs.reduce((total, run) => total + run.count, 0) * degree * (columns + 0.6) * (solve + 3 * pass);
+  const rational =
+    runs.reduce((total, run) => total + run.count, 0) * degree * (columns + roughShare) * (solve + 3 * pass);
   const implicit = equation.timed
     ? count(steps) *
       implicitStages.length *
-      ((sweeps + 0.6) * (assembly + factor) + (columns + 0.6) * (solve + 5 * pass))
+      ((sweeps + roughShare) * (assembly + factor) + (columns + roughShare) * (solve + 5 * pass))
     : rational + runs.length * factor * (runs.length > 1 ? sweeps + 1 : 2);
 
   if (explicit < implicit || bandBytes(shape) > largestBand) {
@@ -137,6 +146,11 @@ function spansOf({ from, outputs, stops }: Pick<Sweep, 'from' | 'outputs' | 'sto
       },
     };
   });
+}
+
+function stepCount(least: number, rough = false): number {
+  const count = Math.max(2, Math.ceil(least));
+  return rough ? Math.floor(roughShare * count) : count;
 }
 
 function feed(vector: Float64Array, duration: number, { nodes, rates }: Leaks): void {
@@ -205,7 +219,7 @@ function createImplicit(generator: Generator, meter: Meter, mesh: readonly numbe
     const columns = sweep.columns.map((column) => ({ ...column, vector: column.vector.slice() }));
     const changes = columns.map(() => implicitStages.map(() => new Float64Array(shape.size)));
     for (const { length, share, stop, timeAt } of spansOf(sweep, mesh)) {
-      const count = Math.ceil(sweep.steps * share);
+      const count = stepCount(sweep.steps * share, sweep.rough);
       const step = length / count;
       for (let done = 0; done < count; done++) {
         for (const [stage, earlier] of implicitStages.entries()) {
@@ -235,12 +249,12 @@ function createImplicit(generator: Generator, meter: Meter, mesh: readonly numbe
 }
 
 /** Runs of equal steps, such that at least `steps` of them lead up to every output. */
-function runsOf(outputs: readonly number[], steps: number): { step: number; count: number }[] {
+function runsOf(outputs: readonly number[], steps: number, rough = false): { step: number; count: number }[] {
   const runs: { step: number; count: number }[] = [];
   for (let i = 0, reached = 0; i < outputs.length;) {
     const first = outputs[i];
     while (outputs[i] <= stepGrowth * first) i++;
-    const count = Math.ceil((steps * (outputs[i - 1] - reached)) / first);
+    const count = stepCount((steps * (outputs[i - 1] - reached)) / first, rough);
     runs.push({ step: (outputs[i - 1] - reached) / count, count });
     reached = outputs[i - 1];
   }
@@ -293,10 +307,10 @@ function createExponential(generator: Generator, meter: Meter): Stepper['sweep']
     return result;
   }
 
-  return ({ columns: given, from, outputs, stops, steps, visit }) => {
+  return ({ columns: given, from, outputs, stops, steps, rough, visit }) => {
     const terms = given.map(() => Array.from({ length: degree }, () => new Float64Array(shape.size)));
     let [columns, elapsed, stop] = [given, 0, 0];
-    for (const { step, count } of runsOf(outputs, steps)) {
+    for (const { step, count } of runsOf(outputs, steps, rough)) {
       if (step !== factored) {
         meter.spend(costs.factor);
         solver.factor(matrix, pole * (factored = step));

@@ -4,8 +4,11 @@ export const nanoseconds = {
   operation: 9,
   /** One pass over a node in JavaScript. */
   pass: 2,
-  /** Writing one entry of the generator. */
-  entry: 4,
+  /** Placing a node of an axis, and finding its stencils. */
+  axisNode: 4000,
+  /** Assembling the generator however small it is, and one entry with its share of sampling the formulas. */
+  assembly: 8000,
+  entry: 6,
   /** A multiply-add of a product, of a factorisation and of a substitution. */
   product: 0.35,
   factor: 0.25,

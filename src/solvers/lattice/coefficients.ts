@@ -1,0 +1,78 @@
+import { call, constant, sum, usesTime } from '../../math/expression/expression.js';
+import type { Equation, Field } from './equation.js';
+import { addScaled, type Lattice } from './lattice.js';
+import { sample } from './sample.js';
+import type { Meter } from './work.js';
+
+/** The drift and diffusion of one variable, at every node. */
+export interface Motion {
+  readonly drift: Float64Array;
+  readonly diffusion: Float64Array;
+}
+
+export interface Coefficients {
+  /** One that does not depend on the time is the same object at all times. */
+  readonly motions: readonly Motion[];
+  readonly mixed: readonly Float64Array[];
+}
+
+type Sampler<T = Float64Array> = (time: number) => T;
+
+function cached<T>(timed: boolean, take: Sampler<T>): Sampler<T> {
+  let latest: { readonly time: number; readonly value: T } | undefined;
+  return (time) => (latest && (latest.time === time || !timed) ? latest : (latest = { time, value: take(time) })).value;
+}
+
+/** The equation's coefficients on a lattice. Where a formula has no value it gives 0, and marks the node in `voids`. */
+export function createCoefficients(
+  equation: Equation,
+  lattice: Lattice,
+  voids: Uint8Array,
+  meter: Meter,
+): Sampler<Coefficients> {
+  const point = new Float64Array(equation.slots.size);
+  // Averages put a jump where it belongs, wherever it falls between the nodes, and show a bump that none of them hits.
+  const sampler = (field: Field, signed: boolean): Sampler => {
+    const radius = field.jumps ? 1 : signed && !field.timed ? 3 : 0;
+    return cached(field.timed, (time) => sample(field, lattice, { point, time, radius }, meter));
+  };
+  const finite = (values: Float64Array): Float64Array => {
+    for (let node = 0; node < values.length; node++)
+      if (!Number.isFinite(values[node])) [values[node], voids[node]] = [0, 1];
+    return values;
+  };
+
+  /** Forcing is mostly a small term of a sum, and only that need be sampled again and again. */
+  function driftSampler(drift: Field): Sampler {
+    const { expression } = drift;
+    if (!drift.timed || expression.kind !== 'call' || expression.operator !== 'add') return sampler(drift, true);
+    const [fixed, timed] = [false, true].map((kind) =>
+      sampler(equation.field(sum(expression.args.filter((term) => usesTime(term) === kind))), true),
+    );
+    return (time) => {
+      const values = timed(time);
+      addScaled(values, 1, fixed(time));
+      return values;
+    };
+  }
+
+  const motions = equation.variables.map((variable): Sampler<Motion> => {
+    const [drift, diffusion] = [driftSampler(variable.drift), sampler(variable.diffusion, false)];
+    // Across a jump of the diffusion the slope of the solution is continuous, so it is the quotients that average.
+    const quotients = (variable.diffusion.jumps ? [variable.drift.expression, constant(1)] : []).map((top) =>
+      sampler(equation.field(call('divide', top, variable.diffusion.expression)), false),
+    );
+    return cached(variable.drift.timed || variable.diffusion.timed, (time) => {
+      const motion = { drift: finite(drift(time)), diffusion: finite(diffusion(time)) };
+      if (quotients.length === 0) return motion;
+      const [ratio, inverse] = quotients.map((take) => take(time));
+      const holds = (node: number): boolean => Number.isFinite(ratio[node] + inverse[node]);
+      return {
+        drift: motion.drift.map((plain, node) => (holds(node) ? ratio[node] / inverse[node] : plain)),
+        diffusion: motion.diffusion.map((plain, node) => (holds(node) ? 1 / inverse[node] : plain)),
+      };
+    });
+  });
+  const mixed = equation.mixed.map(({ field }) => sampler(field, false));
+  return (time) => ({ motions: motions.map((take) => take(time)), mixed: mixed.map((take) => finite(take(time))) });
+}
