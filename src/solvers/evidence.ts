@@ -216,7 +216,8 @@ function compare(
   // Beside direct simulation, `truncation` belongs to the reference.
   const own = ofPaths ? bias : truncation;
   if (estimate && reference !== undefined && !unsure[cell]) {
-    add(ofPaths ? 'the dual' : 'RK4', reference, isBoxed(estimate) ? 0 : truncation + allowed * bias);
+    const solver = check?.axes ? 'the lattice' : ofPaths ? 'the dual' : 'RK4';
+    add(solver, reference, isBoxed(estimate) ? 0 : truncation + allowed * bias);
   }
   if (independent?.method === 'lattice') {
     const errors = own + independent.error;

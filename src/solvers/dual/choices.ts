@@ -60,7 +60,7 @@ export function candidateBases(
   { coordinates }: PolynomialSystem,
   settings: Settings,
   ranges: Ranges,
-): { preferred: BasisChoice[]; alternatives: () => BasisChoice[][] } {
+): { preferred: BasisChoice[]; alternatives?: () => BasisChoice[][] } {
   const dummyBasis = basisFor(settings, 'tanh', false);
   if (dummyBasis === 'hermite') {
     const problem = 'the dummy variable of tanh lies between -1 and 1. Use legendre or power for it.';
@@ -90,8 +90,11 @@ export function candidateBases(
       return [{ variable, basis, scale: scale ?? Number((share * width).toPrecision(2)), centre: centre ?? rounded }];
     });
 
+  const isOpen = ({ variable }: BasisChoice): boolean =>
+    valueFor(settings.scale, variable) === undefined && (valueFor(settings.basis, variable) ?? 'hermite') === 'hermite';
+  const open = coordinates.some((each) => each.kind === 'variable' && isOpen(defaultChoice(each)));
   return {
     preferred: choose(usualScale, 'power'),
-    alternatives: () => hermiteScales.map((share) => choose(share, 'hermite')),
+    alternatives: open ? () => hermiteScales.map((share) => choose(share, 'hermite')) : undefined,
   };
 }

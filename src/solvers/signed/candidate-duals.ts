@@ -22,8 +22,8 @@ export function signedFor(problem: DualProblem, bases: readonly BasisChoice[] = 
 export function candidateDuals(
   problem: DualProblem,
   settings: Settings,
-): { preferred: Dual; alternatives: () => Dual[] } {
-  if (problem.kind === 'signed') return { preferred: { signed: problem }, alternatives: () => [] };
+): { preferred: Dual; alternatives?: () => Dual[] } {
+  if (problem.kind === 'signed') return { preferred: { signed: problem } };
   const system = polynomialSystem(problem);
   const dualIn = (bases: readonly BasisChoice[]): Dual => ({ signed: deriveDual(problem, system, bases), bases });
 
@@ -38,7 +38,7 @@ export function candidateDuals(
       return ranges.get(variable) ?? { middle: 0, halfWidth: 1 };
     },
   });
-  return { preferred: dualIn(preferred), alternatives: () => alternatives().map(dualIn) };
+  return { preferred: dualIn(preferred), alternatives: alternatives && (() => alternatives().map(dualIn)) };
 }
 
 function rangesOf(inPowers: SignedProblem): Map<string, Range> {

@@ -43,7 +43,12 @@ export function latticeReference(problem: LangevinProblem, truncation = Infinity
   if (toBeat <= lattice.needlessBelow * size) return {};
   const answer = solveLattice(problem, lattice);
   if ('failure' in answer || !(largest(answer.truncation) < toBeat)) return {};
-  return { reference: answer.values, truncation: answer.truncation, magnitudes: [...answer.magnitudes] };
+  return {
+    reference: answer.values,
+    truncation: answer.truncation,
+    magnitudes: [...answer.magnitudes],
+    axes: answer.axes,
+  };
 }
 
 export function networkConfiguration(

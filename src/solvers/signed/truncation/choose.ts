@@ -100,9 +100,9 @@ export function findBox(problem: DualProblem, settings: Settings, purpose: Purpo
   const first = candidateOf(preferred);
 
   // A cutoff means something else in another basis, so one that is given keeps the powers.
-  const open = !budget && (!cutoff || preferred.bases?.some(({ basis }) => basis === 'hermite'));
+  const open = alternatives && !budget && (!cutoff || preferred.bases?.some(({ basis }) => basis === 'hermite'));
   const others = (): Candidate[] => {
-    const distinct = new Map(alternatives().map((dual) => [JSON.stringify(dual.bases), candidateOf(dual)]));
+    const distinct = new Map(alternatives?.().map((dual) => [JSON.stringify(dual.bases), candidateOf(dual)]));
     if (distinct.has(JSON.stringify(first.bases))) distinct.set(JSON.stringify(first.bases), first);
     return [...distinct.values()];
   };
