@@ -6,7 +6,7 @@ import { createPool } from '../dist/node/pool/pool.js';
 import { buildModel } from '../dist/scenario/build/model.js';
 import { withOverrides } from '../dist/scenario/overrides.js';
 import { sampleOn } from '../dist/schedule/sample.js';
-import { conclude } from '../dist/solvers/rows.js';
+import { conclude } from '../dist/solvers/conclude.js';
 import { trueEscape } from './reference.js';
 
 const seeds = Number(process.argv[2] ?? 600);

@@ -82,7 +82,7 @@ export const settingFlags = Object.fromEntries(
 };
 
 export const workFlags = {
-  workers: work('N: threads (default: one for each core)', last(count)),
+  workers: work('N: threads (default: one for each core, within a CPU quota)', last(count)),
   save: work('FILE: keep the solution, for eval or merge', last(String)),
   checkpoint: work('FILE: keep progress, and go on from it if the file exists', last(String)),
   shard: work('I/N: run part I of N, counted from 1; needs --save', last(shard)),

@@ -3,12 +3,16 @@ import { expect, test } from '@jest/globals';
 import { methods, run, solve, trajectories } from '../../src/index.js';
 import { arrivals, ornsteinUhlenbeck } from '../support.js';
 
-test('the manual’s table of methods says what their descriptors do', () => {
-  const rows = readFileSync('docs/architecture.md', 'utf8')
+test('the manual lists each method of a Langevin equation as its descriptor does', () => {
+  const rows = readFileSync('docs/choosing.md', 'utf8')
     .split('\n')
-    .map((line) => line.split('|').map((cell) => cell.trim()));
-  for (const { name, summary, source } of methods)
-    expect(rows).toContainEqual(['', `\`${name}\``, summary, source, '']);
+    .map((line) => line.split(/ *\| */).slice(1, 4));
+  expect(rows.filter(([name]) => name?.startsWith('`')).sort()).toEqual(
+    methods
+      .filter(({ problems }) => problems.includes('langevin'))
+      .map(({ name, summary, source }) => [`\`${name}\``, summary, source])
+      .sort(),
+  );
 });
 
 test('direct is Gillespie’s method for a network, and direct simulation for an equation', async () => {
