@@ -30,13 +30,13 @@ const swamping = 1 / 4;
 
 /**
  * A mean rests on rare paths if the farthest path alone makes these shares of the variance and of the summed gaps, and the
- * standard deviation is so many mean gaps. That holds for an event seen under 25 times, and for a lognormal variate of
- * σ = 3.8, whose mean comes out too low. It seldom holds at σ = 1.9, where the error bar is sound. The second rule is for
- * samples too small to meet the first.
+ * standard deviation is so many mean gaps. The rules are for huge, usual and small samples. They catch an event seen under
+ * 25 times, and a lognormal variate of σ = 3.8, whose mean comes out too low; seldom one of σ = 1.9, whose mean is sound.
  */
 const outliers = [
+  { ofVariance: 1 / 50, ofGaps: 0, deviation: 10, count: 0 },
   { ofVariance: 1 / 25, ofGaps: 1 / 400, deviation: 4, count: 0 },
-  { ofVariance: 1 / 4, ofGaps: 1 / 20, deviation: 1.5, count: 30 },
+  { ofVariance: 1 / 12, ofGaps: 1 / 60, deviation: 1.5, count: 30 },
 ];
 
 export interface Convergence {

@@ -9,6 +9,9 @@ import { pairBytes } from './loops.js';
 import { address, mostLanes, writeProgram, type Functions, type Program } from './program.js';
 import type { Scheme } from './schemes.js';
 
+// A global is slow to look up in a sandbox, and these are used at every step.
+const { ceil, max, sqrt } = Math;
+
 /** The bytes of normal variates that are kept, so that the next start can use them again. They fit the second cache. */
 const tapeBytes = 2 ** 18;
 
@@ -88,7 +91,7 @@ function layOut(problem: LangevinProblem, equation: Equation, program: Program, 
   let end = 0;
   const reserve = (bytes: number): number => {
     const start = end;
-    end += turnBytes * Math.ceil(bytes / turnBytes);
+    end += turnBytes * ceil(bytes / turnBytes);
     return start;
   };
   const perPath = (doubles: number): number => 8 * mostLanes * doubles;
@@ -100,8 +103,8 @@ function layOut(problem: LangevinProblem, equation: Equation, program: Program, 
     values: [0, 1].map(() => reserve(perPath(problem.observables.length))),
     means: reserve(perPath(1)),
   };
-  const tapeStart = reserve(Math.max(tapeBytes, 2 * perPath(equation.processes.length)));
-  memory.grow(Math.max(0, Math.ceil((end - memory.buffer.byteLength) / 2 ** 16)));
+  const tapeStart = reserve(max(tapeBytes, 2 * perPath(equation.processes.length)));
+  memory.grow(max(0, ceil((end - memory.buffer.byteLength) / 2 ** 16)));
   const bytes = new Uint8Array(memory.buffer);
   constants.forEach(({ buffer }, i) => bytes.set(new Uint8Array(buffer), address.constants + pairBytes * i));
   const tape = createTape(functions, memory.buffer, tapeStart, end);
@@ -132,10 +135,10 @@ function createTape({ normals, correlate }: Functions, memory: ArrayBuffer, star
     },
     take(bytes) {
       if (cursor + bytes > end) [cursor, filled, overwritten] = [start, start, true];
-      const lacking = turnBytes * Math.ceil((cursor + bytes - filled) / turnBytes);
+      const lacking = turnBytes * ceil((cursor + bytes - filled) / turnBytes);
       if (lacking > 0) {
         normals(filled, filled + lacking);
-        if (likeness) correlate(filled, lacking / pairBytes, likeness, Math.sqrt(1 - likeness * likeness));
+        if (likeness) correlate(filled, lacking / pairBytes, likeness, sqrt(1 - likeness * likeness));
         filled += lacking;
         made += lacking / 8;
       }

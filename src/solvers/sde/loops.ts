@@ -26,13 +26,13 @@ export const overPairs = (strides: Record<string, number>, body: readonly string
 
 export interface ArrayFunctions {
   /** Writes `weight · (a + sign · b)`. */
-  blend(a: number, b: number, target: number, pairs: number, weight: number, sign: number): void;
+  readonly blend: (a: number, b: number, target: number, pairs: number, weight: number, sign: number) => void;
   /** Leaves, by lane: the sums of the distances from the first value, of their squares and of the gaps between neighbours; the least; the greatest. */
-  summarize(source: number, pairs: number): void;
+  readonly summarize: (source: number, pairs: number) => void;
   /** Writes the mean of each pair, as single doubles. */
-  average(source: number, target: number, pairs: number): void;
+  readonly average: (source: number, target: number, pairs: number) => void;
   /** Replaces the second number of each pair by `first` times the first plus `second` times itself. */
-  correlate(source: number, pairs: number, first: number, second: number): void;
+  readonly correlate: (source: number, pairs: number, first: number, second: number) => void;
 }
 
 /** `summary` is the address at which `summarize` leaves its five pairs. */

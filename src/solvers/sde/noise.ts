@@ -26,7 +26,7 @@ type State = readonly Expression[];
 export interface Stage {
   readonly routine: Routine;
   readonly names: readonly string[];
-  at(expression: Expression, state: State): Expression;
+  readonly at: (expression: Expression, state: State) => Expression;
 }
 
 /** The radicand, or 0 beyond an edge. */
@@ -113,7 +113,9 @@ function boundedKick(
   const lean = value(formula`${variance} * ${nearness}`);
   const ratio = value(formula`${lean} * ${nearness}`);
 
-  const skew = value(formula`${lean} / (2 + sqrt(4 - 2 * ${ratio})) + ${h} / 4 * (${slope} - ${u} * ${nearness})`);
+  // The skew that just reaches the edge, and the rest of the true one, which fades before it could carry a path across.
+  const rest = formula`${h} / 4 * (${slope} - ${u} * ${nearness}) * max(1 - 2 * ${ratio}, 0)`;
+  const skew = value(formula`${lean} / (2 + sqrt(4 - 2 * ${ratio})) + ${rest}`);
   const quadratic = formula`sqrt(max(${variance} - 2 * ${skew}^2, 0)) * ${z} + ${skew} * (${z}^2 - 1)`;
   const exponential = routine.onlyIf(formula`(${ratio} > ${nearEdge}) * ${u} > 0`, () => {
     const away = value(formula`max(if(${nearness} > 0, ${z}, -${z}), -0.85)`);

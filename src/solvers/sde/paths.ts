@@ -4,6 +4,10 @@ import { brokenStep, singular, stalled } from './faults.js';
 import type { Kernel } from './kernel.js';
 import { pairBytes } from './loops.js';
 
+// A global is slow to look up in a sandbox, and these are used at every step.
+const { SQRT1_2, ceil, max, min, sqrt } = Math;
+const { isFinite } = Number;
+
 /** Formulas are evaluated this share of the horizon inside each span of the mesh, so on the right side of a jump. */
 const inset = 2 ** -41;
 /** The steps of one variable that a path may take, at refinement level 1, beyond those planned. It is 0.3 s of work. */
@@ -60,9 +64,9 @@ export class Paths {
   ) {
     [this.fine, this.between, this.coarse, this.spare] = kernel.room.states;
     this.horizon = horizonOf(problem);
-    this.damping = kernel.equation.variables.reduce((most, { damping }) => Math.max(most, damping), 0);
+    this.damping = kernel.equation.variables.reduce((most, { damping }) => max(most, damping), 0);
     const { step, refinement = 1 } = stepping;
-    const extra = Math.max(mostExtraSteps / problem.variables.length, 2 ** 14);
+    const extra = max(mostExtraSteps / problem.variables.length, 2 ** 14);
     this.mostStrides = this.horizon / step + refinement * (extra + 2 * (kernel.mesh.length + problem.times.length));
   }
 
@@ -72,8 +76,7 @@ export class Paths {
     const { doubles } = this.kernel;
     const [first, pair, all] = [this.fine / 8, 2 * state.length, 2 * state.length * this.pairs];
     for (let i = 0; i < pair; i++) doubles[first + i] = state[i >> 1];
-    for (let done = pair; done < all; done *= 2)
-      doubles.copyWithin(first + done, first, first + Math.min(done, all - done));
+    for (let done = pair; done < all; done *= 2) doubles.copyWithin(first + done, first, first + min(done, all - done));
     if (twinned) doubles.copyWithin(this.coarse / 8, first, first + all);
   }
 
@@ -105,17 +108,17 @@ export class Paths {
     const opens = this.span > 0 ? mesh[this.span - 1] : 0;
     const closes = this.span < mesh.length ? mesh[this.span] : this.horizon;
     const margin = this.kernel.scheme === 'euler' ? 0 : inset * this.horizon;
-    const from = Math.max(time, opens + margin);
+    const from = max(time, opens + margin);
 
-    const stop = Math.min(goal, closes);
+    const stop = min(goal, closes);
     // 0.1 / 1e-5 is a hair over 10,000.
-    const left = Math.ceil((stop - time) / this.longestStride(from, opens, Math.min(goal, closes - opens)) - 1e-6);
-    const wanted = (stop - time) / Math.max(left, 1);
+    const left = ceil((stop - time) / this.longestStride(from, opens, min(goal, closes - opens)) - 1e-6);
+    const wanted = (stop - time) / max(left, 1);
     const end = left > 1 ? time + wanted : stop;
     // The state moves as far as the clock does after rounding. Near a singularity it moves on although the clock cannot.
     const length = end - time || wanted;
     this.frozen = end === time;
-    const [middle, to] = [time + length / 2, Math.min(end, closes - margin)];
+    const [middle, to] = [time + length / 2, min(end, closes - margin)];
     if (++this.strides > this.mostStrides) throw stalled(this.problem, this.allStates(), time, length / 2);
 
     const variates = pairs * equation.processes.length;
@@ -124,7 +127,7 @@ export class Paths {
     this.move(fine, first, between, length / 2, from, middle, false);
     this.move(between, second, fine, length / 2, middle, to, true);
     if (this.twinned) {
-      if (variates > 0) functions.blend(first, second, room.normals, variates, Math.SQRT1_2, 1);
+      if (variates > 0) functions.blend(first, second, room.normals, variates, SQRT1_2, 1);
       this.move(this.coarse, room.normals, this.spare, length, from, to, this.strides % 2 === 0);
       [this.coarse, this.spare] = [this.spare, this.coarse];
     }
@@ -137,16 +140,16 @@ export class Paths {
     const { step, refinement } = this.stepping;
     if (refinement === undefined) return 2 * step;
     const { functions } = this.kernel;
-    const square = Math.max(
+    const square = max(
       functions.rate(this.fine, this.pairs, time),
       this.twinned ? functions.rate(this.coarse, this.pairs, time) : 0,
     );
-    if (square === Infinity && this.frozen) throw singular(this.problem, this.allStates(), time);
+    if (!isFinite(square) && this.frozen) throw singular(this.problem, this.allStates(), time);
     // A slope may be infinite at a single point, such as the start.
-    const explicit = square < Infinity ? Math.sqrt(square) : 0;
+    const explicit = isFinite(square) ? sqrt(square) : 0;
     // In steps H, the trapezoidal rule forgets its past only after a time of about damping · H².
-    const implicit = this.damping && Math.min(this.damping, Math.sqrt(this.damping / (time - opens)));
-    return Math.min(2 * step, 1 / (refinement * Math.max(explicit, implicit, 1 / scale)));
+    const implicit = this.damping && min(this.damping, sqrt(this.damping / (time - opens)));
+    return min(2 * step, 1 / (refinement * max(explicit, implicit, 1 / scale)));
   }
 
   private move(
@@ -163,7 +166,7 @@ export class Paths {
       backward && functions.stepBackward
         ? functions.stepBackward(source, normals, target, this.pairs, h, from, to)
         : functions.step(source, normals, target, this.pairs, h, from, to);
-    if (!Number.isFinite(check)) this.inspect(source, normals, target, h, from);
+    if (!isFinite(check)) this.inspect(source, normals, target, h, from);
   }
 
   private inspect(source: number, normals: number, target: number, h: number, time: number): void {
@@ -171,7 +174,7 @@ export class Paths {
     const processes = equation.processes.length;
     for (let lane = 0; lane < 2 * this.pairs; lane++) {
       const after = this.stateOf(lane, target);
-      if (after.every(Number.isFinite)) continue;
+      if (after.every(isFinite)) continue;
       const variates = equation.processes.map((_, k) => doubles[this.place(normals, lane, k, processes)]);
       const fixed = this.stepping.refinement === undefined;
       throw brokenStep(this.problem, equation, { before: this.stateOf(lane, source), after, variates, time, h, fixed });
@@ -181,7 +184,7 @@ export class Paths {
   private prepare(time: number, lanes: number, twinned: boolean): void {
     this.time = time;
     this.lanes = lanes;
-    this.pairs = Math.ceil(lanes / 2);
+    this.pairs = ceil(lanes / 2);
     this.twinned = twinned;
     this.span = this.strides = 0;
     this.frozen = false;

@@ -31,6 +31,8 @@ export interface Survey extends Costing {
 /** What a pilot run found of one observable, at the worst of its cells. */
 export interface Finding extends Convergence {
   readonly size: number;
+  /** The size of the mean itself, or 0 if that may be its value. */
+  readonly mean: number;
   /** The standard deviations of a sample, and of its difference from its twin. */
   readonly spread: number;
   readonly changeSpread: number;
@@ -80,13 +82,18 @@ export function runPilot(
   previous?: Pilot,
 ): Pilot {
   const { tally, cost } = drawPaths(problem, order, count, createStream([...key, 'direct', level]));
-  const { moments, stepChange } = tally;
+  const { moments, stepChange, extremes } = tally;
   const largest = (of: (cell: number) => number): number[] => byObservable(problem, moments.mean.length, of);
   const change = (cell: number): number => Math.abs(stepChange.mean[cell]);
   const error = (cell: number): number => standardError(stepChange, cell);
   const isRandom = randomness(problem);
 
   const sizes = sizesOf(problem, tally);
+  const means = largest((cell) => {
+    const mean = Math.abs(moments.mean[cell]);
+    const oneSigned = extremes.least[cell] >= 0 || extremes.greatest[cell] <= 0;
+    return oneSigned || mean > 4 * standardError(moments, cell) ? mean : 0;
+  });
   const spreads = largest((cell) => standardDeviation(moments, cell));
   const changeSpreads = largest((cell) => standardDeviation(stepChange, cell));
   const evident = largest((cell) => change(cell) - 3 * error(cell));
@@ -97,7 +104,16 @@ export function runPilot(
     const bias = Math.max(factor * evident[i], Math.min(foretold, factor * possible[i]));
     const last = moments.mean.length - (spreads.length - i) * problem.at.values.length;
     const unseen = spreads[i] === 0 && problem.at.values.some((_, point) => isRandom(last + point));
-    return { order, factor, size: sizes[i], spread: spreads[i], changeSpread: changeSpreads[i], bias, unseen };
+    return {
+      order,
+      factor,
+      size: sizes[i],
+      mean: means[i],
+      spread: spreads[i],
+      changeSpread: changeSpreads[i],
+      bias,
+      unseen,
+    };
   });
   const [single, paired] = [tally.singles ?? moments, moments].map((each) => worstStandardError(each));
   return { level, cost, findings, gain: (single * single) / (paired * paired) };

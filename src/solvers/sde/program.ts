@@ -28,14 +28,22 @@ const instructionCosts: readonly [pattern: RegExp, cost: number][] = [
 /** The functions of a kernel. `pairs` counts pairs of paths, and the other whole numbers are addresses. */
 export interface Functions extends ArrayFunctions {
   /** One step of length h between two times. It returns a number that is finite if every new value is. */
-  step(source: number, normals: number, target: number, pairs: number, h: number, from: number, to: number): number;
+  readonly step: (
+    source: number,
+    normals: number,
+    target: number,
+    pairs: number,
+    h: number,
+    from: number,
+    to: number,
+  ) => number;
   /** The same with the processes in reverse order, where that differs. */
   stepBackward?: Functions['step'];
   /** The square of the quickest rate of change that any path meets. */
-  rate(source: number, pairs: number, time: number): number;
+  readonly rate: (source: number, pairs: number, time: number) => number;
   /** Writes every observable. `point` holds the values under `at`. */
-  observe(source: number, point: number, target: number, pairs: number, time: number): void;
-  normals(at: number, end: number): void;
+  readonly observe: (source: number, point: number, target: number, pairs: number, time: number) => void;
+  readonly normals: (at: number, end: number) => void;
 }
 
 /** An equation's kernel as WebAssembly text, and what its caller must provide. */

@@ -9,6 +9,10 @@ import type { Kernel } from './kernel.js';
 import type { Paths } from './paths.js';
 import { address, mostLanes } from './program.js';
 
+// A global is slow to look up in a sandbox, and these are used at every step.
+const { ceil, max, min } = Math;
+const { isFinite } = Number;
+
 export type PathTally = Tally & Required<Pick<Tally, 'stepChange' | 'extremes'>>;
 
 /**
@@ -23,7 +27,7 @@ export function observe(
 ): number {
   const target = room.values[+twins];
   for (let i = 0; i < point.length; i++) doubles[room.point / 8 + i] = point[i];
-  functions.observe(twins ? paths.coarse : paths.fine, room.point, target, Math.ceil(paths.lanes / 2), paths.time);
+  functions.observe(twins ? paths.coarse : paths.fine, room.point, target, ceil(paths.lanes / 2), paths.time);
   return target / 8;
 }
 
@@ -53,20 +57,20 @@ export function createRecorder(
   function takeIn(first: number, count: number, cell: number, into: Moments, range?: Extremes): boolean {
     // The idle half of a last pair gets the first value, from which distances are taken, and so adds nothing.
     if (count % 2) doubles[first + count] = doubles[first];
-    functions.summarize(8 * first, Math.ceil(count / 2));
+    functions.summarize(8 * first, ceil(count / 2));
     const sums = address.summary / 8;
     const distances = doubles[sums] + doubles[sums + 1];
-    const squares = Math.max(0, doubles[sums + 2] + doubles[sums + 3] - (distances * distances) / count);
+    const squares = max(0, doubles[sums + 2] + doubles[sums + 3] - (distances * distances) / count);
     const gap = doubles[first] + distances / count - into.mean[cell];
     const share = count / (into.count + count);
     into.mean[cell] += gap * share;
     into.squares[cell] += squares + gap * into.count * gap * share;
     if (range) {
       range.gaps[cell] += doubles[sums + 4] + doubles[sums + 5];
-      range.least[cell] = Math.min(range.least[cell], doubles[sums + 6], doubles[sums + 7]);
-      range.greatest[cell] = Math.max(range.greatest[cell], doubles[sums + 8], doubles[sums + 9]);
+      range.least[cell] = min(range.least[cell], doubles[sums + 6], doubles[sums + 7]);
+      range.greatest[cell] = max(range.greatest[cell], doubles[sums + 8], doubles[sums + 9]);
     }
-    return Number.isFinite(distances);
+    return isFinite(distances);
   }
 
   function takeSamples(first: number, lanes: number, cell: number, into: Moments, range?: Extremes): boolean {
@@ -76,7 +80,7 @@ export function createRecorder(
   }
 
   function refuse(paths: Paths, observable: number, values: number, states: number): void {
-    const lane = doubles.subarray(values, values + paths.lanes).findIndex((value) => !Number.isFinite(value));
+    const lane = doubles.subarray(values, values + paths.lanes).findIndex((value) => !isFinite(value));
     if (lane >= 0) throw brokenObservable(problem, observable, paths.stateOf(lane, states), paths.time);
   }
 
@@ -93,7 +97,7 @@ export function createRecorder(
         if (binned) waiting.set(doubles.subarray(fine, fine + lanes), cell * binned + moments.count);
         if (!twinned) continue;
         const change = twins + i * mostLanes;
-        functions.blend(8 * fine, 8 * change, 8 * change, Math.ceil(lanes / 2), 1, -1);
+        functions.blend(8 * fine, 8 * change, 8 * change, ceil(lanes / 2), 1, -1);
         if (!takeSamples(change, lanes, cell, stepChange)) refuse(paths, i, change, paths.coarse);
       }
     },

@@ -21,17 +21,22 @@ export function formula(text: TemplateStringsArray, ...parts: (Expression | numb
 /** The arithmetic of one function of the kernel, which is a loop over pairs of paths. */
 export interface Routine {
   /** A value that an instruction gives for each pair. */
-  input(instruction: string): Expression;
+  readonly input: (instruction: string) => Expression;
   /** A value that all paths share, such as the time. What follows from these alone is worked out before the loop. */
-  shared(instruction: string): Expression;
+  readonly shared: (instruction: string) => Expression;
   /** Works a formula out, and returns what stands for it in later ones. */
-  value(expression: Expression): Expression;
+  readonly value: (expression: Expression) => Expression;
   /** The value that `write` gives, or 0 where the condition fails. A pair for which it fails skips the work. */
-  onlyIf(condition: Expression, write: () => Expression): Expression;
+  readonly onlyIf: (condition: Expression, write: () => Expression) => Expression;
   /** The instruction that gives a formula's value. */
-  write(expression: Expression): string;
+  readonly write: (expression: Expression) => string;
   /** `last` are the caller's own lines, which end the body. */
-  finish(last: readonly string[]): { before: string[]; body: string[]; locals: string[]; called: Operator[] };
+  readonly finish: (last: readonly string[]) => {
+    before: string[];
+    body: string[];
+    locals: string[];
+    called: Operator[];
+  };
 }
 
 /** `number` gives the instruction for a constant. */

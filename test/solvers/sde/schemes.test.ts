@@ -1,0 +1,125 @@
+import { expect, test } from '@jest/globals';
+import { createStream } from '../../../src/math/random/stream.js';
+import { standardError } from '../../../src/math/statistics/moments.js';
+import { createKernel, printEquationKernel } from '../../../src/solvers/sde/kernel.js';
+import { Paths } from '../../../src/solvers/sde/paths.js';
+import { expectRight, inSteps, problemOf, single, within } from './support.js';
+
+const { exp, sqrt } = Math;
+
+test.each([
+  ['euler', (m, h) => m * (1 - h) ** 2 + 0.25 * h],
+  ['heun', (m, h) => m * (1 - h + (h * h) / 2) ** 2 + 0.25 * h * (1 - h / 2) ** 2],
+])('paths have the moments of the recursion of %s, at the step and at twice the step', (scheme, next) => {
+  const secondMoment = (h) => Array.from({ length: 1 / h }).reduce((m) => next(m, h), 4);
+  const { moments, stepChange } = inSteps(single('-x', 0.5, 2, 1, ['x^2']), 0.125, 100_001, scheme).tally;
+  expect(moments.count).toBe(100_001);
+  expect(Math.abs(moments.mean[0] - secondMoment(0.125))).toBeLessThan(4 * standardError(moments, 0));
+  const change = secondMoment(0.125) - secondMoment(0.25);
+  expect(Math.abs(stepChange.mean[0] - change)).toBeLessThan(4 * standardError(stepChange, 0));
+});
+
+const rotations = problemOf({
+  // Brownian motion on a sphere, turned about two axes: each coordinate decays at half the rate of the turns that move it.
+  sde: {
+    x: { drift: '-x / 2', noise: { A: '-z' } },
+    y: { drift: '-y / 2', noise: { B: '-z' } },
+    z: { drift: '-z', noise: { A: 'x', B: 'y' } },
+  },
+  observables: { f: 'x^2 - y^2' },
+  at: { x: 0, y: 0, z: 1 },
+  time: 0.5,
+});
+
+test.each([
+  // By symmetry. One fixed order of the processes gives 0.03.
+  ['processes that do not commute', rotations, 0],
+  // x = sinh(W + asinh 1).
+  ['a curved noise', single('x / 2', 'exp(log(1 + x^2) / 2)', 1, 0.5, ['x^2']), (3 * exp(1) - 1) / 2],
+  ['a curved root', single(0, 'sqrt(1 + x^2)', 1, 0.5, ['x^2']), 2 * exp(0.5) - 1],
+  [
+    'a root with a factor',
+    single(0, 'sqrt(2 + x^2) * exp(log(1 + x^2) / 2) / exp(log(2 + x^2) / 2)', 1, 0.5, ['x^2']),
+    2 * exp(0.5) - 1,
+  ],
+  ['the time in drift and noise', single('2 * t', '2 * t', 0, 0.5, ['x^2']), 1 / 16 + 1 / 6],
+])('the order is 2 with %s: eight steps leave an error far below one step', (_, problem, truth) => {
+  const [{ mean, stderr }] = inSteps(problem, 1 / 16, 300_000).rows;
+  expect(Math.abs(mean - truth)).toBeLessThan(4 * stderr + Math.abs(truth) / 400);
+});
+
+test('long steps keep the moments of a root whose edge the paths crowd at, and never pass it', () => {
+  const problem = single('0.1 * (1 - 2 * x)', 'sqrt(x * (1 - x))', 0.1, 2, ['x', 'x * (1 - x)']);
+  const { rows, tally } = inSteps(problem, 0.1, 200_000);
+  const truths = [0.5 - 0.4 * exp(-0.4), 0.1 / 1.4 + (0.09 - 0.1 / 1.4) * exp(-2.8)];
+  rows.forEach(({ mean, stderr }, i) => expect(Math.abs(mean - truths[i])).toBeLessThan(4 * stderr));
+  expect(tally.extremes.least[1]).toBeGreaterThanOrEqual(0);
+});
+
+const heston = problemOf({
+  sde: {
+    s: { drift: 0, noise: { A: 'sqrt(v) * s' } },
+    v: { drift: '1.5 * (0.04 - v)', noise: { A: '-0.56 * sqrt(v)', B: 'sqrt(0.33 * max(v, 0))' } },
+  },
+  observables: { f: 'log(s)' },
+  at: { s: 1, v: 0.09 },
+  time: 1,
+});
+
+const stiffer = problemOf({
+  sde: { f: { drift: '-1e5 * (f - s)', noise: 'sqrt(2e3)' }, s: { drift: '-s' } },
+  observables: { f: 'f^2' },
+  at: { f: 0, s: 1 },
+  time: 1,
+});
+
+test.each([
+  ['extinction', single('x / 2', 'sqrt(x)', 0.5, 2, ['x <= 0']), exp(-0.5 / (1 - exp(-1))), 0.01],
+  ['fixation', single(0, 'sqrt(x - x^2)', 0.3, 15, ['x >= 1']), 0.3, 0.02],
+  ['absorption under a power', single(0, 'x^0.75', 1, 2, ['x <= 0']), 5 * exp(-4), 0.01],
+  ['a root that two processes share', heston, -0.02 - (1 - exp(-1.5)) / 60, 0.004],
+  ['a drift into a wall', single(-2, 1, 1, 4, ['x'], { below: 0 }), 0.25, 0.01],
+  ['two walls', single(3, 1, 0.5, 2, ['x'], { below: 0, above: 1 }), 1 / (1 - exp(-6)) - 1 / 6, 0.01],
+  ['a wall without noise', single(-1, 0, 1, 2, ['x'], { below: 0.5 }), 0.5, 1e-9],
+  ['a drift that jumps', single('-sign(x)', 1, 0, 15, ['abs(x)']), 0.5, 0.01],
+  ['a noise that jumps', single(0, 'if(x > 0, 2, 1)', 0, 1, ['x > 0']), 1 / 3, 0.02],
+  ['a very far start', single('-x^3', 0, 1e6, 0.5, ['x']), 1, 1e-5],
+  ['a very stiff decay', stiffer, 0.01 + exp(-2), 0.005],
+  ['a smooth pulse', single('100 * exp(-((t - 50) / 0.01)^2)', 0, 0, 100, ['x']), sqrt(Math.PI), 1e-5],
+  ['a quick forcing', single('64 * pi * sin(64 * pi * t)^2', 0, 0, 1, ['x']), 32 * Math.PI, 1e-3],
+  ['an answer of 0', single('cos(t)', 0, 0, 2 * Math.PI, ['x + 1 - 1']), 0, 1e-7],
+])('the answer is right with %s', (_, problem, truth, most) => {
+  const { rows, fault } = within(problem, 1.5e8);
+  expectRight(rows[0], truth, most, 1e-11);
+  expect(fault).toBeUndefined();
+});
+
+test('saved paths go on as they would have, and clones part', () => {
+  const problem = single('x - x^3', 1, 0.5, 2, ['x']);
+  const kernel = createKernel(problem, 'heun');
+  const paths = new Paths(problem, kernel, { step: 0.01, refinement: 4 });
+  function finish() {
+    kernel.tape.seed(createStream([2]));
+    paths.advanceTo(2);
+    return paths.save();
+  }
+  kernel.tape.seed(createStream([1]));
+  paths.start(Float64Array.of(0.5), 6);
+  paths.advanceTo(1);
+  const saved = paths.save();
+  const end = finish();
+  paths.restore(saved);
+  expect(finish()).toEqual(end);
+  paths.restore({ time: 1, states: Array(5).fill(saved.states[3]) });
+  expect(new Set(finish().states.map(([x]) => x)).size).toBe(5);
+});
+
+test('no name of the user’s reaches the generated code', () => {
+  const sde = {
+    secret: { drift: 'constructor - max(secret, 0, t)', noise: { Wiener: 'sqrt(secret)' } },
+    constructor: { drift: 1 },
+  };
+  const text = printEquationKernel(problemOf({ sde, time: 1, at: { secret: 0, constructor: 0 } }));
+  expect(text).toContain('(export "step")');
+  expect(text).not.toMatch(/secret|constructor|Wiener/);
+});
