@@ -22,9 +22,14 @@ export const mostRelativeSd = 0.03;
  * Slices for each jump of the fastest state. With every jump sampled the error falls like 1 / slices, so efficiency
  * grows with them: a replica takes the larger number while it costs no more than `quickReplica`.
  */
-const slicesPerJump = { least: 1.5, efficient: 5 };
-const quickReplica = 6e7;
+const slicesPerJump = { least: 1.5, efficient: 7 };
+const quickReplica = 5e7;
 
+/**
+ * Walkers for each entry of the generator, by `exactJumps`. With none summed, the error falls steeply until most flows
+ * have a walker of their own. With one, the walkers get a third of the cost.
+ */
+const walkersPerEntry = [0.7, costs.entry / costs.walker / 2];
 const leastWalkers = 64;
 
 /** The standard deviation that one replica should have, with a margin for what a pilot misjudges. */
@@ -32,14 +37,11 @@ export function wantedSd(magnitude: number, error: number, replicas = usualRepli
   return Math.min(mostRelativeSd * magnitude, 0.8 * error * Math.sqrt(replicas));
 }
 
-/**
- * Under one jump a slice even in the fastest state, or noise grows by itself. Where one jump is summed, walkers get a
- * third of the cost. Where none is, the error falls steeply until about half of the flows have a walker of their own.
- */
+/** Under one jump a slice even in the fastest state, or noise grows by itself. */
 export function leastSize(problem: SignedProblem, box: Box, exactJumps: number): BoxPopulationSize {
   const jumps = spectralBound(box.generator) * horizonOf(problem);
   const slices = Math.max(2, slicesPerJump.least * jumps);
-  const walkers = Math.max(leastWalkers, (entriesOf(box) * (exactJumps === 0 ? 1 : costs.entry / costs.walker)) / 2);
+  const walkers = Math.max(leastWalkers, entriesOf(box) * walkersPerEntry[exactJumps]);
   const size = { slices, walkers, exactJumps };
   if (exactJumps > 0) return size;
   const quick = (slices * quickReplica) / workInBox(problem, box, size);

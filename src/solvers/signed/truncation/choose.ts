@@ -38,12 +38,14 @@ const thrift = { root: 3, most: 10 };
 const shares = {
   required: 1e-3,
   requiredOfCheapSolve: 1e-7,
-  // Each further state needs walkers of its own where every jump is sampled.
-  goal: { solve: 1e-8, run: 1e-5, everyJump: 2.5e-5 },
+  goal: { solve: 1e-8, run: 1e-5, everyJump: 4e-5 },
 };
 
-/** The goal of a run is also at most this share of its target error. */
-const shareOfTarget = 1 / 8;
+/**
+ * The goal as a share of a target error. Where every jump is sampled, a quarter more in each count triples the
+ * variance, so there a target error loosens the goal too.
+ */
+const sharesOfTarget = { solve: 1, run: 1 / 8, everyJump: 1 / 2 };
 
 /** Powers can converge by a cancellation so heavy that only RK4 bears it. Past this work for a replica, try others. */
 const costlyReplica = 5e8;
@@ -74,9 +76,10 @@ function accuracyFor({ targetError, exactJumps, cutoff }: Settings, purpose: Pur
   const solving = purpose === 'solve';
   const share = solving && cheaply ? shares.requiredOfCheapSolve : shares.required;
   const target: Tolerance = (size) => targetError ?? share * size;
-  const goal = shares.goal[solving ? 'solve' : exactJumps === 0 ? 'everyJump' : 'run'];
+  const use = solving ? 'solve' : exactJumps === 0 ? 'everyJump' : 'run';
+  const goal = use === 'everyJump' && targetError ? shares.required : shares.goal[use];
   return {
-    goal: (size) => Math.min(target(size) * (solving ? 1 : shareOfTarget), goal * size),
+    goal: (size) => Math.min(target(size) * sharesOfTarget[use], goal * size),
     goalWork: work.goal[solving ? 'solve' : 'run'],
     required: cutoff ? roughest : target,
   };
