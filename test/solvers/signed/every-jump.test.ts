@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { loadScenario, run } from '../../../src/index.js';
 import { mergeTallies } from '../../../src/math/statistics/tally.js';
-import { conclude } from '../../../src/solvers/rows.js';
+import { conclude } from '../../../src/solvers/conclude.js';
 import { checkDual } from '../../../src/solvers/signed/check.js';
 import { population } from '../../../src/solvers/signed/method.js';
 import { Walker } from '../../../src/solvers/signed/walker.js';
