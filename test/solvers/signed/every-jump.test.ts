@@ -19,8 +19,8 @@ test('the paper’s figure reaches 2e-4 by default with every jump sampled', asy
  * of a million calls.
  */
 function verdictWith(mutation) {
-  const problem = doubleWellDual({ time: 0.03, at: { x: -0.2, alpha: 0 } });
-  const plan = population.plan(problem, { exactJumps: 0, cutoff: [8, 8], slices: 3, walkers: 2000, replicas: 32 }, [1]);
+  const problem = doubleWellDual({ time: 0.02 });
+  const plan = population.plan(problem, { exactJumps: 0, cutoff: [8, 8], slices: 2, walkers: 6000, replicas: 32 }, [1]);
   const replica = (index) => population.sample(problem, {}, plan, { index, size: 1, stream: [2, index], keep: false });
   const originals = Object.getOwnPropertyDescriptors(Walker.prototype);
   Object.assign(Walker.prototype, mutation);

@@ -1,9 +1,9 @@
 import { describe, expect, test } from '@jest/globals';
 import { run, solve } from '../../../src/index.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
-import { langevinEngine } from '../../../src/solvers/langevin.js';
+import { langevinEngine } from '../../../src/solvers/langevin/engine.js';
 import { samplerOf } from '../../../src/solvers/methods.js';
-import { conclude } from '../../../src/solvers/rows.js';
+import { conclude } from '../../../src/solvers/conclude.js';
 import { followTrend } from '../../../src/solvers/signed/truncation/error.js';
 import { expectWithinErrors } from '../../double-well.js';
 
@@ -100,9 +100,12 @@ describe('the dual', () => {
     expect(verdict()).toBe('unreliable');
   });
 
-  test('says that a direct simulation cannot be read out at other points', () => {
+  test('says that a long direct simulation cannot be read out at other points', () => {
     const { problems } = buildModel(oscillator);
-    expect(() => langevinEngine.reopen(problems[0], { estimator: 'direct' }, { samplings: [] })).toThrow(
+    const findings = {
+      samplings: [{ plan: { method: 'direct', sampleCost: 1e6 }, tally: { moments: { count: 1e9 } } }],
+    };
+    expect(() => langevinEngine.reopen(problems[0], { estimator: 'direct' }, findings)(problems[0], false)).toThrow(
       /direct simulation gives values at its own points alone/,
     );
   });
