@@ -32,16 +32,14 @@ const rotations = problemOf({
 });
 
 test.each([
-  // By symmetry. One fixed order of the processes gives 0.03.
+  // By symmetry, which one fixed order of the processes would break.
   ['processes that do not commute', rotations, 0],
   // x = sinh(W + asinh 1).
   ['a curved noise', single('x / 2', 'exp(log(1 + x^2) / 2)', 1, 0.5, ['x^2']), (3 * exp(1) - 1) / 2],
   ['a curved root', single(0, 'sqrt(1 + x^2)', 1, 0.5, ['x^2']), 2 * exp(0.5) - 1],
-  [
-    'a root with a factor',
-    single(0, 'sqrt(2 + x^2) * exp(log(1 + x^2) / 2) / exp(log(2 + x^2) / 2)', 1, 0.5, ['x^2']),
-    2 * exp(0.5) - 1,
-  ],
+  ['a curved noise without drift', single(0, 'exp(log(1 + x^2) / 2)', 0, 0.5, ['x^2']), exp(0.5) - 1],
+  // The factor undoes the root, which leaves Brownian motion.
+  ['a root with a factor', single(0, 'sqrt(exp(2 * x)) * exp(-x)', 0, 0.5, ['x^2']), 0.5],
   ['the time in drift and noise', single('2 * t', '2 * t', 0, 0.5, ['x^2']), 1 / 16 + 1 / 6],
 ])('the order is 2 with %s: eight steps leave an error far below one step', (_, problem, truth) => {
   const [{ mean, stderr }] = inSteps(problem, 1 / 16, 300_000).rows;
@@ -85,8 +83,8 @@ test.each([
   ['a noise that jumps', single(0, 'if(x > 0, 2, 1)', 0, 1, ['x > 0']), 1 / 3, 0.02],
   ['a very far start', single('-x^3', 0, 1e6, 0.5, ['x']), 1, 1e-5],
   ['a very stiff decay', stiffer, 0.01 + exp(-2), 0.005],
-  ['a smooth pulse', single('100 * exp(-((t - 50) / 0.01)^2)', 0, 0, 100, ['x']), sqrt(Math.PI), 1e-5],
-  ['a quick forcing', single('64 * pi * sin(64 * pi * t)^2', 0, 0, 1, ['x']), 32 * Math.PI, 1e-3],
+  ['a smooth pulse', single('1e4 * exp(-((t - 31.7) / 1e-4)^2)', 0, 0, 100, ['x']), sqrt(Math.PI), 1e-5],
+  ['a quick forcing', single('64 * pi * sin(512 * pi * t)^2', 0, 0, 1, ['x']), 32 * Math.PI, 1e-3],
   ['an answer of 0', single('cos(t)', 0, 0, 2 * Math.PI, ['x + 1 - 1']), 0, 1e-7],
 ])('the answer is right with %s', (_, problem, truth, most) => {
   const { rows, fault } = within(problem, 1.5e8);
