@@ -1,10 +1,19 @@
 import { derivative } from '../../math/expression/derivative.js';
-import { call, constant, isZero, namesIn, substitute, type Expression } from '../../math/expression/expression.js';
+import {
+  call,
+  constant,
+  isZero,
+  named,
+  namesIn,
+  substitute,
+  type Expression,
+} from '../../math/expression/expression.js';
 import { stepwise, type Operator } from '../../math/expression/operators.js';
 import { printExpression } from '../../math/expression/print.js';
 import { operandsOf, plain, powersOf, productOf, simplify, type Power } from '../../math/expression/simplify.js';
 import { horizonOf } from '../../model/cells.js';
-import type { LangevinProblem } from '../../model/problem.js';
+import type { LangevinProblem, LangevinVariable, Points } from '../../model/problem.js';
+import { fixing, polesOf, zerosOf } from './zeros.js';
 
 /** A linear decay is stepped implicitly if the run is longer than so many of its time constants. Below, little is gained. */
 const stiffness = 200;
@@ -22,6 +31,8 @@ export interface Variable {
   readonly above?: number;
   /** The values at which a root in its noise is 0. That noise cannot carry it past them. */
   readonly edges: readonly number[];
+  /** The poles of its drift that have been given a wall. */
+  readonly poles: readonly number[];
   /** The rate of a stiff linear decay in its drift, or else 0. */
   readonly damping: number;
 }
@@ -38,9 +49,9 @@ export interface Process {
 export function equationOf(problem: LangevinProblem): Equation {
   const names = problem.variables.map(({ name }) => name);
   const driven = new Map<number, { variable: number; powers: readonly Power[] }[]>();
-  problem.variables.forEach(({ noise }, variable) => {
-    for (const { process, factor } of noise) {
-      const simple = simplify(factor.expression);
+  problem.variables.forEach((own, variable) => {
+    for (const { process, factor } of own.noise) {
+      const simple = exposeRoot(simplify(factor.expression), own, problem.at);
       if (isZero(simple)) continue;
       driven.set(process, [...(driven.get(process) ?? []), { variable, powers: powersOf(simple).flatMap(bareRoot) }]);
     }
@@ -51,13 +62,23 @@ export function equationOf(problem: LangevinProblem): Equation {
   // Noise and edges are evaluated halfway through a step, where an implicit variable is far from its true value.
   const hasRoots = processes.some(({ bases }) => bases.length > 0);
   const inNoise = new Set(moves.flatMap(({ factor }) => [...namesIn(factor)]));
-  const variables = problem.variables.map(({ name, drift, reflect }, i): Variable => {
+  const variables = problem.variables.map((variable, i): Variable => {
+    const { name, drift } = variable;
+    const poles = polesOf(problem, variable);
+    const reflect = poles.reduce(
+      (walls, { at, wall }) =>
+        wall > at
+          ? { ...walls, below: Math.max(wall, walls?.below ?? wall) }
+          : { ...walls, above: Math.min(wall, walls?.above ?? wall) },
+      variable.reflect,
+    );
     const [slope] = operandsOf('add', simplify(derivative(drift.expression, name)));
     const decay = slope.kind === 'number' && !hasRoots && !reflect && !inNoise.has(name) ? -slope.value : 0;
     return {
       drift: simplify(drift.expression),
       ...reflect,
-      edges: [...new Set(moves.flatMap(({ variable, edges }) => (variable === i ? edges : [])))],
+      edges: [...new Set(moves.flatMap((move) => (move.variable === i ? move.edges : [])))],
+      poles: poles.map(({ at }) => at),
       damping: decay * horizonOf(problem) > stiffness ? decay : 0,
     };
   });
@@ -65,6 +86,28 @@ export function equationOf(problem: LangevinProblem): Equation {
 }
 
 const isRoot = ({ base, exponent, rooted }: Power): boolean => rooted && exponent > 0 && namesIn(base).size > 0;
+
+/**
+ * Writes a noise such as `sqrt(x) + x` or `if(x > 0, sqrt(x), 0)` as √x times a factor, so that its edge is known. That makes
+ * it 0 below the edge, so it is done only where that holds anyway or paths cannot get there.
+ */
+function exposeRoot(noise: Expression, { name, drift, noise: all }: LangevinVariable, at: Points): Expression {
+  const holdsRoot = (part: Expression): boolean =>
+    part.kind === 'call' && ((isSteep(part) && zerosOf(part.args[0], name).includes(0)) || part.args.some(holdsRoot));
+  if (powersOf(noise).some(isRoot) || !holdsRoot(noise) || !isZero(fixing(noise, name, 0))) return noise;
+  const atEdge = fixing(drift.expression, name, 0);
+  const place = at.names.indexOf(name);
+  const confined =
+    at.values.every((point) => point[place] >= 0) && all.length === 1 && atEdge.kind === 'number' && atEdge.value >= 0;
+  const vanishes = [-1e-9, -1, -1e9].every((x) => isZero(fixing(guardRoots(noise), name, x)));
+  if (!(confined || vanishes)) return noise;
+  const inside = call('max', named(name), constant(1e-100));
+  const factor = substitute(call('divide', noise, call('sqrt', named(name))), (other) =>
+    other === name ? inside : undefined,
+  );
+  // The factor must stay in one piece, or its own roots would be taken out.
+  return call('multiply', call('sqrt', named(name)), call('add', factor));
+}
 
 /** Takes from under a root what hides its likeness to others: a positive number, and a `max` with 0, which is implied. */
 function bareRoot(power: Power): Power[] {
@@ -106,23 +149,6 @@ export function guardRoots(expression: Expression): Expression {
   const fractional = expression.operator === 'power' && exponent.kind === 'number' && exponent.value % 1 !== 0;
   const rooted = expression.operator === 'sqrt' || fractional;
   return { ...expression, args: rooted ? args.with(0, call('max', base, constant(0))) : args };
-}
-
-/** Values of a variable that make a formula 0 whatever the others are: 0 itself, and zeros of quadratic factors. */
-function zerosOf(expression: Expression, name: string): number[] {
-  if (!namesIn(expression).has(name)) return [];
-  const at = (part: Expression, x: number): Expression =>
-    simplify(substitute(part, (other) => (other === name ? constant(x) : undefined)));
-  const zeros = powersOf(expression).flatMap(({ base, exponent }) => {
-    const slope = derivative(base, name);
-    const terms = [at(base, 0), at(slope, 0), simplify(derivative(slope, name))];
-    const [c, b, a] = terms.map((term) => (term.kind === 'number' ? term.value : NaN));
-    const half = -(b + (b < 0 ? -1 : 1) * Math.sqrt(b * b - 2 * a * c)) / 2;
-    return exponent > 0 ? [c / half, (2 * half) / a].filter(Number.isFinite) : [];
-  });
-  // An edge such as 0.3 should be the very number that the user wrote.
-  const rounded = zeros.map((zero) => Number(zero.toPrecision(15)) + 0);
-  return isZero(at(expression, 0)) ? [0, ...rounded] : rounded;
 }
 
 /** Whether a part of a formula may have an infinite slope where its value is finite. */

@@ -1,5 +1,5 @@
 import { derivative } from '../../math/expression/derivative.js';
-import { call, constant, isZero, namesIn, sum, type Expression } from '../../math/expression/expression.js';
+import { call, constant, isZero, named, namesIn, sum, type Expression } from '../../math/expression/expression.js';
 import { simplify } from '../../math/expression/simplify.js';
 import type { DirectPlan } from '../solver.js';
 import { isSteep, type Equation, type Process } from './equation.js';
@@ -8,7 +8,7 @@ import { formula, type Routine } from './routine.js';
 
 export type Scheme = DirectPlan['scheme'];
 
-/** The noise of one step may cross this share of the gap between two walls, so that a path never meets both. */
+/** The noise of one step may cross this share of the gap between two walls or to a pole, and so hardly ever all of it. */
 const gapShare = 1 / 4;
 
 export type State = readonly Expression[];
@@ -167,9 +167,10 @@ export function squaredRates(equation: Equation, routine: Routine, state: State,
     const u = rootOf(process, stage, state);
     const spreading = feedback(new Map(moves.map(({ variable, factor }) => [variable, factor])), () => 0);
     const bending = moves.map(({ variable: i, factor }) => formula`${slope(slope(radicand, i), i)} * ${factor}^2`);
-    const crossing = moves.map(({ variable, factor }) => {
-      const { below = -Infinity, above = Infinity } = variables[variable];
-      return formula`(${factor} * ${1 / (gapShare * (above - below))})^2`;
+    const crossing = moves.flatMap(({ variable, factor }) => {
+      const { below = -Infinity, above = Infinity, poles } = variables[variable];
+      const gaps = [constant(above - below), ...poles.map((pole) => formula`${named(names[variable])} - ${pole}`)];
+      return gaps.map((gap) => formula`(${factor} * (1 / (${gapShare} * ${gap})))^2`);
     });
     return [
       ...spreading.map((square) => formula`2 * ${u} * ${square}`),

@@ -73,6 +73,14 @@ const stiffer = problemOf({
 
 test.each([
   ['extinction', single('x / 2', 'sqrt(x)', 0.5, 2, ['x <= 0']), exp(-0.5 / (1 - exp(-1))), 0.01],
+  [
+    'a root inside a condition',
+    single('x / 2', 'if(x > 0, sqrt(x), 0)', 0.5, 2, ['x == 0']),
+    exp(-0.5 / (1 - exp(-1))),
+    0.015,
+  ],
+  ['a root inside a sum', single('x', 'sqrt(x) + x / 4', 0.1, 2, ['abs(x)']), 0.1 * exp(2), 0.04],
+  ['a root below its edge', single(0, 'if(x < 0, sqrt(-x), 0)', -5, 1, ['x^2']), 30, 0.2],
   ['fixation', single(0, 'sqrt(x - x^2)', 0.3, 15, ['x >= 1']), 0.3, 0.02],
   ['absorption under a power', single(0, 'x^0.75', 1, 2, ['x <= 0']), 5 * exp(-4), 0.01],
   ['a root that two processes share', heston, -0.02 - (1 - exp(-1.5)) / 60, 0.004],
@@ -81,6 +89,8 @@ test.each([
   ['a wall without noise', single(-1, 0, 1, 2, ['x'], { below: 0.5 }), 0.5, 1e-9],
   ['a drift that jumps', single('-sign(x)', 1, 0, 15, ['abs(x)']), 0.5, 0.01],
   ['a noise that jumps', single(0, 'if(x > 0, 2, 1)', 0, 1, ['x > 0']), 1 / 3, 0.02],
+  ['a pole that paths come very close to', single('0.5 / x - x', 1, 0.5, 4, ['x']), sqrt(Math.PI) / 2, 0.03],
+  ['a zero denominator that is no pole', single('1 - sin(x) / x + sin(x) / x', 1, -0.1, 1, ['x']), 0.9, 0.01],
   ['a very far start', single('-x^3', 0, 1e6, 0.5, ['x']), 1, 1e-5],
   ['a very stiff decay', stiffer, 0.01 + exp(-2), 0.005],
   ['a smooth pulse', single('1e4 * exp(-((t - 31.7) / 1e-4)^2)', 0, 0, 100, ['x']), sqrt(Math.PI), 1e-5],
