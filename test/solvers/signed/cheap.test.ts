@@ -1,9 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
-import { loadScenario } from '../../../src/index.js';
+import { loadScenario, run } from '../../../src/index.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
 import { withOverrides } from '../../../src/scenario/overrides.js';
 import { doubtAboutSeries, planIfCheap, solveIfCheap } from '../../../src/solvers/signed/cheap.js';
-import { population } from '../../../src/solvers/signed/method.js';
 import { doubleWell } from '../../double-well.js';
 
 const problemOf = (scenario, overrides = {}) => buildModel(withOverrides(scenario, overrides)).problems[0];
@@ -83,8 +82,10 @@ describe('the dual is taken where it is cheap', () => {
   });
 });
 
-test('without a target error, a small observable gets its share of the precision', () => {
-  const sizedWith = (observables) => population.plan(single('1 - x', 0.5, 0, { observables }), {}, [1]).slices;
-  // The constant has no error, and alone it would set a target far above the other's size.
-  expect(sizedWith({ large: 1e6, small: 'x^4' })).toBeGreaterThan(sizedWith({ small: 'x^4' }) / 5);
+test('without a target error, a small observable gets its share of the precision', async () => {
+  // The large one has no error, and alone it would set a target far above the other's size.
+  const observables = { large: 1e6, small: 'x^8' };
+  const document = { sde: { x: { drift: '1 - x', noise: 0.5 } }, observables, time: 2, at: { x: 0 } };
+  const [, small] = (await run({ document }, { exactJumps: 0, check: 'none', workers: 1 })).rows;
+  expect(small.stderr / small.mean).toBeLessThan(5e-4);
 });

@@ -14,7 +14,8 @@ describe('run', () => {
     expect(worst(result.rows, (row) => Math.max(row.stderr, row.truncation))).toBeLessThan(2e-4);
     expectWithinErrors(result.rows, trueEscape);
     const written = await run(await loadScenario('scenarios/double-well-dual.yaml'), { targetError: 2e-4, workers: 1 });
-    expect(written.rows).toEqual(result.rows);
+    // A signed network has no equation for a lattice to check.
+    expect(written.rows).toEqual(result.rows.map((row) => ({ ...row, independent: undefined })));
   });
 
   test('serves several times at once, and moves to Hermite’s polynomials where powers diverge', async () => {
@@ -49,7 +50,7 @@ describe('run', () => {
 
   test.each(['population', 'plain'])('samples the ring without a box by the %s estimator', async (estimator) => {
     const result = await run(await loadScenario('scenarios/ring.yaml'), { estimator, targetError: 5e-4 });
-    expect(result).toMatchObject({ verdict: 'unchecked', reason: expect.stringContaining('--check direct') });
+    expect([result.verdict, result.choices[0].cutoff]).toEqual(['agrees', undefined]);
     // Stochastic Heun on the equation itself, good to 3e-5.
     const heun = [0.591428, 0.322929, 0.35187, -0.06336];
     expectWithinErrors(result.rows, (row) => heun[result.rows.indexOf(row)], 3e-5);
