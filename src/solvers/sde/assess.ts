@@ -75,8 +75,7 @@ export function assessPaths(problem: LangevinProblem, plan: DirectPlan, tally: T
     const i = observableOf(problem, cell);
     return rules[i].factor * bound + rounding * Math.abs(moments.mean[cell]);
   });
-  const isRandom = randomness(problem);
-  const unsure = Array.from(bias, (_, cell) => doubtOf(tally, cell, isRandom));
+  const unsure = doubtsOf(problem, tally);
 
   const sizes = sizesOf(problem, tally).map((size, i) => Math.max(size, negligible * (plan.magnitudes?.[i] ?? 0)));
   const swamped = bias.findIndex((error, cell) => {
@@ -90,6 +89,12 @@ export function assessPaths(problem: LangevinProblem, plan: DirectPlan, tally: T
     `${moments.mean[swamped].toPrecision(3)}, with a bias of about ${bias[swamped].toPrecision(2)}. ` +
     `Try a --step well below ${Number(plan.step.toPrecision(2))}${plan.refinement ? '' : ', or leave it out'}.`;
   return { bias, unsure, fault };
+}
+
+/** For each cell, why its error bar cannot be trusted, if it cannot. */
+export function doubtsOf(problem: LangevinProblem, tally: Tally): (string | undefined)[] {
+  const isRandom = randomness(problem);
+  return Array.from(tally.moments.mean, (_, cell) => doubtOf(tally, cell, isRandom));
 }
 
 function doubtOf({ moments, extremes }: Tally, cell: number, isRandom: (cell: number) => boolean): string | undefined {
@@ -116,7 +121,7 @@ function doubtOf({ moments, extremes }: Tally, cell: number, isRandom: (cell: nu
 }
 
 /** Whether noise can reach a cell: it cannot at time 0, nor through variables that have none or that start at rest. */
-export function randomness(problem: LangevinProblem): (cell: number) => boolean {
+function randomness(problem: LangevinProblem): (cell: number) => boolean {
   const { variables, observables, at, times } = problem;
   const slots = slotsOf(at.names);
   const known = new Map<number, Set<string>>();

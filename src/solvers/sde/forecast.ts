@@ -8,8 +8,8 @@ import { biasAt, type Costing, type Finding, type Pilot, type Survey } from './p
 const precision = { aim: 0.002, least: 0.02, leastInAll: 0.03 };
 /** Likewise: a bias that is never worth removing, and one that will do once the run is dear. */
 const accuracy = { ample: 1e-6, least: 0.005 };
-/** Samples: of a usual run where they are cheap, which is the paper's number; of any run; and for an outcome not yet seen. */
-export const amounts = { usual: 10_000, least: 1000, unseen: 4e6 };
+/** Samples: of a usual run where they are cheap, which is the paper's number; of any run; and where rare paths count. */
+export const amounts = { usual: 10_000, least: 1000, rare: 4e6 };
 /** A mean that is small beside its spread, such as a small probability, may take so many budgets to become useful. */
 const overrun = 6;
 /** At least this share of the paths has a twin. */
@@ -70,15 +70,15 @@ function samplesFor(
   const enough = (ratio: (finding: Finding) => number): number =>
     findings.reduce((most, finding) => Math.max(most, square(ratio(finding)) || 0), amounts.least);
   const biasSpread = ({ factor, changeSpread }: Finding): number => (factor * changeSpread) / Math.sqrt(twinShare);
-  const unseen = findings.some(({ unseen }) => unseen);
+  const rare = findings.some(({ rare }) => rare);
 
   if (targetError) {
     const least = 1.05 * enough((finding) => Math.max(finding.spread, 3 * biasSpread(finding)) / targetError);
     // An outcome of size 1 that n paths all miss may still have a chance of about 3/n.
-    return { least, wanted: unseen ? 3 / targetError : 0 };
+    return { least, wanted: rare ? 3 / targetError : 0 };
   }
   const aim = enough(({ spread, mean, size }) => spread / (crossCheck?.precision || precision.aim * (mean || size)));
-  const wanted = Math.max(aim, amounts.usual, unseen ? amounts.unseen : 0);
+  const wanted = Math.max(aim, amounts.usual, rare ? amounts.rare : 0);
   if (crossCheck) return { least: amounts.least, wanted };
 
   const scaleNeeded = (finding: Finding): number =>
@@ -98,8 +98,8 @@ function samplesFor(
 /** Enough twins that the sampling error of the bias is a quarter of the standard error. */
 const twinShareFor = (findings: readonly Finding[]): number =>
   findings.reduce(
-    (share, { factor, changeSpread, spread, unseen }) =>
-      unseen ? 1 : Math.min(1, Math.max(share, square((4 * factor * changeSpread) / spread) || 0)),
+    (share, { factor, changeSpread, spread, rare }) =>
+      rare && spread === 0 ? 1 : Math.min(1, Math.max(share, square((4 * factor * changeSpread) / spread) || 0)),
     fewestTwins,
   );
 

@@ -3,7 +3,7 @@ import { createStream, type StreamKey } from '../../math/random/stream.js';
 import { standardDeviation, standardError, worstStandardError } from '../../math/statistics/moments.js';
 import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
-import { byObservable, convergenceOf, randomness, sizesOf, type Convergence } from './assess.js';
+import { byObservable, convergenceOf, doubtsOf, sizesOf, type Convergence } from './assess.js';
 import { isStall } from './faults.js';
 import { kernelOf } from './kernel.js';
 import { drawPaths, largestValues, type Drawn, type Order } from './sampler.js';
@@ -38,8 +38,8 @@ export interface Finding extends Convergence {
   readonly changeSpread: number;
   /** The bias, or as much of it as the pilot could have missed. */
   readonly bias: number;
-  /** Whether all paths gave one value although noise reaches it. */
-  readonly unseen: boolean;
+  /** Whether it rests on paths that the pilot met seldom or never. */
+  readonly rare: boolean;
 }
 
 export interface Pilot extends Costing {
@@ -86,7 +86,8 @@ export function runPilot(
   const largest = (of: (cell: number) => number): number[] => byObservable(problem, moments.mean.length, of);
   const change = (cell: number): number => Math.abs(stepChange.mean[cell]);
   const error = (cell: number): number => standardError(stepChange, cell);
-  const isRandom = randomness(problem);
+  const doubts = doubtsOf(problem, tally);
+  const doubted = largest((cell) => +(doubts[cell] !== undefined));
 
   const sizes = sizesOf(problem, tally);
   const means = largest((cell) => {
@@ -102,8 +103,6 @@ export function runPilot(
     // What the last pilot foretold stands, as far as this one allows it.
     const foretold = previous ? biasAt(previous.findings[i], previous.level, level) : Infinity;
     const bias = Math.max(factor * evident[i], Math.min(foretold, factor * possible[i]));
-    const last = moments.mean.length - (spreads.length - i) * problem.at.values.length;
-    const unseen = spreads[i] === 0 && problem.at.values.some((_, point) => isRandom(last + point));
     return {
       order,
       factor,
@@ -112,7 +111,7 @@ export function runPilot(
       spread: spreads[i],
       changeSpread: changeSpreads[i],
       bias,
-      unseen,
+      rare: doubted[i] > 0,
     };
   });
   const [single, paired] = [tally.singles ?? moments, moments].map((each) => worstStandardError(each));

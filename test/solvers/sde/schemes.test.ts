@@ -3,7 +3,7 @@ import { createStream } from '../../../src/math/random/stream.js';
 import { standardError } from '../../../src/math/statistics/moments.js';
 import { createKernel, printEquationKernel } from '../../../src/solvers/sde/kernel.js';
 import { Paths } from '../../../src/solvers/sde/paths.js';
-import { expectRight, inSteps, problemOf, single, within } from './support.js';
+import { expectRight, follow, inSteps, problemOf, single, within } from './support.js';
 
 const { exp, sqrt } = Math;
 
@@ -89,7 +89,6 @@ test.each([
   ['a wall without noise', single(-1, 0, 1, 2, ['x'], { below: 0.5 }), 0.5, 1e-9],
   ['a drift that jumps', single('-sign(x)', 1, 0, 15, ['abs(x)']), 0.5, 0.01],
   ['a noise that jumps', single(0, 'if(x > 0, 2, 1)', 0, 1, ['x > 0']), 1 / 3, 0.02],
-  ['a pole that paths come very close to', single('0.5 / x - x', 1, 0.5, 4, ['x']), sqrt(Math.PI) / 2, 0.03],
   ['a zero denominator that is no pole', single('1 - sin(x) / x + sin(x) / x', 1, -0.1, 1, ['x']), 0.9, 0.01],
   ['a very far start', single('-x^3', 0, 1e6, 0.5, ['x']), 1, 1e-5],
   ['a very stiff decay', stiffer, 0.01 + exp(-2), 0.005],
@@ -100,6 +99,13 @@ test.each([
   const { rows, fault } = within(problem, 1.5e8);
   expectRight(rows[0], truth, most, 1e-11);
   expect(fault).toBeUndefined();
+});
+
+test('paths come very close to a pole, and do not pass it', () => {
+  const plan = { method: 'direct', scheme: 'heun', step: 0.05, refinement: 2, count: 1500, batchSize: 16 };
+  const { rows, tally } = follow(single('0.5 / x - x', 1, 0.5, 3, ['x']), plan);
+  expectRight(rows[0], sqrt(Math.PI) / 2, 0.02);
+  expect(tally.extremes.least[0]).toBeGreaterThan(0);
 });
 
 test('saved paths go on as they would have, and clones part', () => {
