@@ -64,8 +64,8 @@ export async function openSolution(path: string): Promise<Solution> {
 }
 
 /**
- * Single trajectories of an ordinary network, streamed in chunks: `samples` of them at each point of the sweep, or else
- * one. A run that explodes throws `UnreliableError`, after the rows that lead up to it.
+ * Single trajectories of an ordinary network or a Langevin equation, streamed in chunks: `samples` of them at each point,
+ * or else one. A run that explodes throws `UnreliableError`, after the rows that lead up to it.
  */
 export async function* trajectories(
   scenario: Scenario,

@@ -1,5 +1,4 @@
 import { describe, expect, test } from '@jest/globals';
-import { fillNormals } from '../../src/math/random/normals.js';
 import { createStream } from '../../src/math/random/stream.js';
 import { Uniforms } from '../../src/math/random/uniforms.js';
 import { addSample, emptyMoments } from '../../src/math/statistics/moments.js';
@@ -7,6 +6,8 @@ import { buildModel } from '../../src/scenario/build/model.js';
 import { conclude, furtherPlans } from '../../src/solvers/conclude.js';
 
 const uniforms = new Uniforms(createStream([8]));
+const { cos, PI, sqrt } = Math;
+const normal = () => sqrt(2 * uniforms.exponential()) * cos(2 * PI * uniforms.next());
 const vector = (...values) => Float64Array.from(values);
 const problemOf = (document) => buildModel({ document }).problems[0];
 const network = (cells) =>
@@ -17,7 +18,7 @@ function draw(cells, count, shift) {
   const moments = emptyMoments(cells);
   const sample = new Float64Array(cells);
   for (let i = 0; i < count; i++) {
-    fillNormals(sample, uniforms);
+    for (let cell = 0; cell < cells; cell++) sample[cell] = normal();
     sample[0] += shift;
     addSample(moments, sample);
   }
