@@ -1,12 +1,16 @@
+import { largest } from '../../math/statistics/max-norm.js';
 import { fewestLevels, truncationOf, wantedLevels } from './error.js';
-import { largest } from './lattice.js';
 import type { Solved, Survey, Task } from './level.js';
+import { tiny } from './matrix.js';
 import type { Pilot } from './pilot.js';
 import { boundOf, farReach, valueAtStart } from './question.js';
 
 /** An observable's size is at least these shares of its value at the starts, and of a step or a kink that no path reaches. */
 const shareOfStart = 1e-9;
-const shareOfStep = 1e-6;
+/** The second is by the number of variables, as only one can afford to resolve far tails. */
+const shareOfStep = [1e-6, 1e-4, 1e-4];
+/** And it is far above what the steppers add to keep clear of subnormal numbers. */
+const leastMagnitude = 1e30 * tiny;
 /** Rounding leaves at least this share of an observable's size in doubt. */
 export const leastError = 1e-13;
 /** Earlier times are this far apart, begin at so many of the pilot's steps, and are watched until they are this accurate. */
@@ -121,7 +125,7 @@ export class Assessor {
 
 function leastMagnitudes({ equation, question }: Task, { ranges }: Pilot): Float64Array {
   const { times, starts, targets, pairs } = question;
-  const floors = new Float64Array(targets[targets.length - 1].observable + 1);
+  const floors = new Float64Array(targets[targets.length - 1].observable + 1).fill(leastMagnitude);
   const raise = (target: number, size: number): void => {
     const { observable } = targets[target];
     if (Number.isFinite(size)) floors[observable] = Math.max(floors[observable], Math.abs(size));
@@ -129,7 +133,12 @@ function leastMagnitudes({ equation, question }: Task, { ranges }: Pilot): Float
   const horizon = times[times.length - 1];
   for (const [i, target] of targets.entries()) {
     const near = (reach: number): number => boundOf(target, equation, horizon, ranges, reach);
-    raise(i, target.field.breaks ? shareOfStep * (near(0) || near(farReach)) : shareOfStart * near(Infinity));
+    raise(
+      i,
+      target.field.breaks
+        ? shareOfStep[ranges.length - 1] * (near(0) || near(farReach))
+        : shareOfStart * near(Infinity),
+    );
   }
   for (const { start, target } of pairs) raise(target, shareOfStart * valueAtStart(targets[target], starts[start]));
   return floors;

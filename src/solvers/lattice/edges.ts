@@ -1,6 +1,6 @@
 import { pow } from '../../math/elementary.js';
+import { largest } from '../../math/statistics/max-norm.js';
 import type { Equation } from './equation.js';
-import { largest } from './lattice.js';
 import type { Level, Survey } from './level.js';
 import { extend, type Range, type State } from './range.js';
 
@@ -11,12 +11,11 @@ const mostMoves = 13;
 const explosiveMoves = 8;
 const explosivePace = 100;
 /** Or at once, if most of the mean rests on an edge at which they double their distance so many times in the horizon. */
-const exploded = 1e15;
+const explodedPace = 1e15;
 /** Probability has truly reached an edge if it is positive this far in. The ripples of a coarse lattice change sign sooner. */
 const rippleNodes = 7;
-/** A tail is where paths spend less than this share of the most, and its nodes count at most this many times a typical one. */
-const tailShare = 1e-3;
-const mostCharge = 10;
+/** An edge on which paths spend this share of the most that they spend anywhere may be piling them up. */
+const pileShare = 1e-3;
 
 /** Paths that would have left the lattice, by an edge or where a formula has no value. */
 export interface Leak {
@@ -33,9 +32,10 @@ export interface Leak {
 interface Face {
   readonly axis: number;
   readonly side: number;
-  /** How often in a row it has moved, and how fast paths went there before it did. */
+  /** How often in a row it has moved, and how fast paths went there before the first and the latest move. */
   moves: number;
   firstPace: number;
+  lastPace: number;
   /** What leaked through it on the latest level, and on the one before if it has not moved since. */
   flow: number;
   flowBefore: number;
@@ -56,6 +56,7 @@ export class Edges {
       side: i & 1,
       moves: 0,
       firstPace: NaN,
+      lastPace: NaN,
       flow: NaN,
       flowBefore: NaN,
       error: 0,
@@ -72,11 +73,13 @@ export class Edges {
     for (const face of faces) face.error = shareOf(face.flow);
     const worst = faces.reduce((a, b) => (b.error > a.error ? b : a));
     if (shareOf(voided) > worst.error) return { error: shareOf(voided) };
-    const { axis, side, moves, firstPace } = worst;
+    const { axis, side, moves, firstPace, lastPace } = worst;
     const { at } = axes[axis].range[side];
     const pace = this.pace(axis, at);
     const explosive = moves >= explosiveMoves && pace > explosivePace * firstPace;
-    const endless = moves >= mostMoves || explosive || (moves > 1 && error > 0.5 && pace * this.horizon > exploded);
+    const exploded = moves > 1 && error > 0.5 && pace > lastPace && pace * this.horizon > explodedPace;
+    // Where paths get slower further out, a range that is wide enough exists.
+    const endless = exploded || explosive || (moves >= mostMoves && pace > lastPace / 2);
     return { error: worst.error, edge: { axis, at, endless } };
   }
 
@@ -88,21 +91,6 @@ export class Edges {
     return (Math.abs(drift.evaluate(state, 0)) + diffusion.evaluate(state, 0) / distance) / distance;
   }
 
-  /**
-   * Adds to the `errors` of the nodes in the tail before each edge, by how its leak compares with the `change` between
-   * levels. Ripples die away cell by cell, so more cells there stop them.
-   */
-  chargeTails(errors: readonly Float64Array[], level: Level, survey: Survey, change: number): void {
-    const typical = largest(errors.map((own) => own.reduce((a, b) => a + b) / own.length));
-    for (const face of this.faces) {
-      const [own, marginal] = [errors[face.axis], marginalFrom(face, level, survey)];
-      const charge = typical * Math.min(face.error / change || 0, mostCharge);
-      for (let i = 0, most = largest(marginal); i < own.length && marginal[i] < tailShare * most; i++) {
-        own[face.side === 0 ? i : own.length - 1 - i] += charge;
-      }
-    }
-  }
-
   /** The ranges of the next level. A leak of ripples is left to finer cells, as a wider range would only feed it. */
   widen(level: Level, survey: Survey, tolerable: number): Range[] {
     const edges = this.faces.map((face) => {
@@ -111,7 +99,8 @@ export class Edges {
       const steady = flow > 0 && flow < 2 * flowBefore && flowBefore < 2 * flow;
       if (!(face.error > tolerable)) face.moves = 0;
       if (!(face.error > tolerable && (steady || isReached(level, survey, face)))) return range[side];
-      if (face.moves === 0) face.firstPace = this.pace(axis, range[side].at);
+      face.lastPace = this.pace(axis, range[side].at);
+      if (face.moves === 0) face.firstPace = face.lastPace;
       const distance = (range[side].at - range[1 - side].at) * widening * pow(2, face.moves++);
       face.flow = NaN;
       return extend(this.equation, axis, range[side].at + 1e-9 * distance, range[side].at + distance, this.states);
@@ -133,6 +122,6 @@ function isReached(level: Level, survey: Survey, face: Face): boolean {
   // Paths that pile up on the edge make ripples of their own.
   return (
     face.flow > 0 &&
-    (inner.every((time) => time > 0) || (edge > tailShare * largest(marginal) && edge > 3 * largest(inner)))
+    (inner.every((time) => time > 0) || (edge > pileShare * largest(marginal) && edge > 3 * largest(inner)))
   );
 }

@@ -1,4 +1,4 @@
-import { largest } from './lattice.js';
+import { largest } from '../../math/statistics/max-norm.js';
 import type { Solved } from './level.js';
 
 /** The levels that an estimate needs, and by the number of variables those that it wants. */
@@ -6,6 +6,7 @@ export const fewestLevels = 3;
 export const wantedLevels = [5, 4, 4];
 /** However fast the changes fall, the one before the last counts at one part in this many. */
 const fastestFall = 4;
+const slowFall = 2.5;
 /** If the changes hardly fall, or rise and rise, those still to come are taken to add up to this many times the last. */
 const toComeIfSlow = 5;
 const toComeIfRising = 30;
@@ -13,10 +14,11 @@ const toComeIfRising = 30;
 const neighbourShare = 0.25;
 /**
  * Each level has its own spacing, so small errors have erratic signs, and three levels agreed by chance in 3% of random
- * equations. Earlier changes are therefore remembered, fading by so much a level, up to these limits: a multiple of what
+ * equations. Earlier changes are therefore remembered, fading by so much a level and times a factor, up to these limits: a multiple of what
  * the last ones say, and a share of the magnitude. One variable can afford the longer memory.
  */
 const fading = [1.8, 3, 3];
+const caution = [3, 2, 2];
 const mostDoubt = 50;
 const erraticBelow = 2e-4;
 
@@ -32,7 +34,7 @@ export function truncationOf(
 ): Float64Array {
   const [coarser, finest] = levels.slice(-2);
   const { axes } = finest.lattice;
-  const growth = largest(axes.map(({ nodes }, i) => nodes.length / coarser.lattice.axes[i].nodes.length));
+  const growths = axes.map(({ nodes }, i) => nodes.length / coarser.lattice.axes[i].nodes.length);
   const changes = levels
     .slice(1)
     .map(({ values }, i) => values.map((value, cell) => Math.abs(value - levels[i].values[cell])))
@@ -41,13 +43,13 @@ export function truncationOf(
   for (let first = 0; first < truncation.length; first += group) {
     const magnitude = magnitudes[(first / group) % magnitudes.length];
     const sizes = changes.map((change) => largest(change.subarray(first, first + group)));
-    const { fall, toCome } = convergenceOf(sizes, growth);
+    const { fall, toCome } = convergenceOf(sizes, growths);
     for (let cell = first; cell < first + group; cell++) {
       const changeAt = (back: number): number => Math.max(changes[back][cell], neighbourShare * sizes[back]);
       const recent = toCome * Math.max(changeAt(0), changeAt(1) / fall);
       let remembered = 0;
       for (let back = changes.length - 1; back >= 0; back--)
-        remembered = Math.max(remembered / fading[axes.length - 1], 2 * changeAt(back));
+        remembered = Math.max(remembered / fading[axes.length - 1], caution[axes.length - 1] * changeAt(back));
       const doubt = Math.min(remembered, mostDoubt * recent, erraticBelow * magnitude);
       truncation[cell] = Math.max(recent, doubt) + finest.edgeErrors[cell] + hidden * magnitude;
     }
@@ -58,15 +60,18 @@ export function truncationOf(
 /** From the sizes of the changes, latest first: how much they fall a level, and what all later ones are to the last. */
 function convergenceOf(
   [last, before, earlier]: readonly (number | undefined)[],
-  growth: number,
+  growths: readonly number[],
 ): { fall: number; toCome: number } {
   const ratio = (a = Infinity, b = 0): number => a / b || 1;
   if (ratio(last, before) > 1.2 && earlier !== undefined && ratio(before, earlier) > 1.2)
     return { fall: 1, toCome: toComeIfRising };
   // One change can be small by chance, so the rate is the slowest that any two show.
   const fall = Math.min(ratio(before, last), Math.max(ratio(earlier, before), Math.sqrt(ratio(earlier, last))));
-  // A small change of the spacing shows only a part of an error of second order.
-  const least = Math.max(earlier === undefined ? 2 : 1, 0.8 / (growth * growth - 1));
+  // A small change of the spacing shows only a part of an error of second order. A slow fall may be one of first order,
+  // on the axis that grew least.
+  const [slowest, fastest] = [Math.min(...growths), Math.max(...growths)];
+  const unseen = fall < slowFall ? 0.6 / (slowest - 1) : 0.8 / (fastest * fastest - 1);
+  const least = Math.max(earlier === undefined ? 2 : 1, unseen);
   return {
     fall: Math.min(Math.max(fall, 1), fastestFall),
     toCome: Math.min(Math.max(1 / Math.max(fall - 1, 0), least), toComeIfSlow),

@@ -10,6 +10,8 @@ import { Meter } from './work.js';
 const mostRemembered = 20_000_000;
 /** New targets that are solved for in one sweep. */
 const batch = 32;
+/** With this many times more new targets than starts, it solves forward from the starts and remembers nothing. */
+const forwardFrom = 4;
 
 /** The last few refinement levels, as named arrays: their nodes and edges, and their backward solutions if those are small. */
 export interface Kept {
@@ -97,11 +99,19 @@ export class KeptLevels {
 
   /** The cells at each level, coarsest first. */
   read(question: Question): Solved[] {
+    const fresh = question.targets.filter(({ key }) => !(`worths 0 ${key}` in this.kept));
     return this.lattices.map((lattice, level) => {
+      const steps = this.kept.steps[level];
+      if (fresh.length > forwardFrom * question.starts.length)
+        return { lattice, steps, ...this.levelFor(question, level).solveForward() };
       const known = this.courses[level];
       const missing = question.targets.filter(({ key }) => !known.has(key));
       for (let i = 0; i < missing.length; i += batch) this.solve(level, missing.slice(i, i + batch));
       const courses = question.targets.map(({ key }) => known.get(key) as Course);
+      // Targets that were solved for apart may lack a value at different nodes.
+      const leaks = [...new Set(courses.map((course) => course.leaks))].reduce((a, b) =>
+        a.map((leak, i) => (Math.abs(b[i]) > Math.abs(leak) ? b[i] : leak)),
+      );
       const readouts = question.starts.map((start) => readoutAt(lattice, start));
       const cells = emptyCells(question);
       for (const output of question.times.keys()) {
@@ -109,7 +119,7 @@ export class KeptLevels {
           all.subarray(output * lattice.size, (output + 1) * lattice.size);
         readCells(cells, output, question, readouts, {
           expectations: courses.map(({ expectations }) => part(expectations)),
-          leaks: part(courses[courses.length - 1].leaks),
+          leaks: part(leaks),
           worths: courses.map(({ worths }) => worths[output]),
         });
       }
@@ -117,14 +127,18 @@ export class KeptLevels {
         if (known.size * question.times.length * lattice.size <= mostRemembered / 2 || known.size === 1) break;
         known.delete(key);
       }
-      return { lattice, steps: this.kept.steps[level], ...cells };
+      return { lattice, steps, ...cells };
     });
   }
 
-  private solve(level: number, targets: readonly Target[]): void {
+  private levelFor(question: Question, level: number): Level {
     const { equation, kept } = this;
-    const question = { ...this.original, targets };
     const task = { equation, question, mesh: Array.from(kept.mesh), meter: new Meter(Infinity) };
+    return new Level(task, this.lattices[level], kept.steps[level], question.times, true);
+  }
+
+  private solve(level: number, targets: readonly Target[]): void {
+    const question = { ...this.original, targets };
     const { size } = this.lattices[level];
     const { length } = question.times;
     const leaks = new Float64Array(length * size);
@@ -133,15 +147,13 @@ export class KeptLevels {
       expectations: new Float64Array(length * size),
       worths: new Float64Array(length),
     }));
-    new Level(task, this.lattices[level], kept.steps[level], question.times, true).solveBackward(
-      (output, solution: Solution) => {
-        leaks.set(solution.leaks, output * size);
-        for (const [i, { expectations, worths }] of courses.entries()) {
-          expectations.set(solution.expectations[i], output * size);
-          worths[output] = solution.worths[i];
-        }
-      },
-    );
+    this.levelFor(question, level).solveBackward((output, solution: Solution) => {
+      leaks.set(solution.leaks, output * size);
+      for (const [i, { expectations, worths }] of courses.entries()) {
+        expectations.set(solution.expectations[i], output * size);
+        worths[output] = solution.worths[i];
+      }
+    });
     targets.forEach(({ key }, i) => this.courses[level].set(key, courses[i]));
   }
 }

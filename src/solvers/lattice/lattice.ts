@@ -89,10 +89,3 @@ export function dot(a: Float64Array, b: Float64Array): number {
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];
   return total;
 }
-
-/** The largest size among some numbers, or NaN if one is. */
-export function largest(values: ArrayLike<number>): number {
-  let result = 0;
-  for (let i = 0; i < values.length; i++) result = Math.max(result, Math.abs(values[i]));
-  return result;
-}

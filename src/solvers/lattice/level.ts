@@ -1,6 +1,8 @@
+import { largest } from '../../math/statistics/max-norm.js';
 import type { Equation } from './equation.js';
 import { Generator } from './generator.js';
-import { addScaled, dot, largest, readOut, readoutAt, type Lattice, type Readout } from './lattice.js';
+import { addScaled, dot, readOut, readoutAt, type Lattice, type Readout } from './lattice.js';
+import { withoutTiny } from './matrix.js';
 import { sampleTarget, type Question, type Sampled } from './question.js';
 import { chooseStepper, type Column, type Load, type Stepper } from './stepping.js';
 import { nanoseconds, type Meter } from './work.js';
@@ -92,7 +94,7 @@ export class Level {
     return !this.task.equation.timed && !this.task.question.targets.some(({ field }) => field.timed);
   }
 
-  target(index: number, time: number): Sampled {
+  private target(index: number, time: number): Sampled {
     const { equation, question, meter } = this.task;
     const target = question.targets[index];
     const take = (): Sampled => sampleTarget(target, equation, this.lattice, time, this.generator.voids, meter);
@@ -101,6 +103,14 @@ export class Level {
 
   private noLeaks(): Float64Array {
     return new Float64Array(2 * this.lattice.axes.length + 1);
+  }
+
+  /** Sampling marks the nodes at which a target has no value, which must be known before a sweep. */
+  private markVoids(): void {
+    const { times, targets } = this.task.question;
+    for (const [index, { field }] of targets.entries()) {
+      for (const time of field.timed ? times : [times[0]]) this.target(index, time);
+    }
   }
 
   private targets(time: number): Sampled[] {
@@ -134,8 +144,7 @@ export class Level {
     const cells = question.starts.length === 1 ? emptyCells(this.task.question) : undefined;
     const [integral, leaked] = [new Float64Array(lattice.size), this.noLeaks()];
     let [rounding, stable] = [0, true];
-    // Sampling comes first, as it marks the nodes at which a target has no value.
-    this.targets(times[times.length - 1]);
+    this.markVoids();
     const visit = (stop: number, [column]: readonly Column[]): void => {
       const [time, { vector }] = [stops[stop], column];
       if (pauses.includes(time)) occupations.push((column.integral as Float64Array).slice());
@@ -179,7 +188,7 @@ export class Level {
     meter.spend(pairs.length * this.lattice.size * nanoseconds.pass);
     const leaks = columns.map(({ leaked }) => total((leaked as Float64Array).map(Math.abs)));
     for (const [i, { start, target }] of pairs.entries()) {
-      values[output * pairs.length + i] = dot(columns[start].vector, targets[target].values);
+      values[output * pairs.length + i] = withoutTiny(dot(columns[start].vector, targets[target].values));
       edgeErrors[output * pairs.length + i] = leaks[start] * targets[target].worth;
     }
   }
@@ -202,9 +211,10 @@ export class Level {
     return { lattice, steps, ...cells, solutions };
   }
 
-  private solveForward(): Cells {
+  solveForward(): Cells {
     const { times, starts } = this.task.question;
     const cells = emptyCells(this.task.question);
+    this.markVoids();
     const columns = starts.map((_, own) => ({
       vector: this.distribution((start) => +(start === own)),
       leaked: this.noLeaks(),
@@ -218,6 +228,7 @@ export class Level {
   /** Calls `visit` with the solutions of each output time in turn. They are overwritten afterwards. */
   solveBackward(visit: (output: number, solution: Solution) => void): void {
     const { times } = this.task.question;
+    this.markVoids();
     for (const [first, stops] of this.sharesSweep
       ? [[0, times] as const]
       : times.map((time, i) => [i, [time]] as const)) {
@@ -239,10 +250,13 @@ export class Level {
     }
   }
 
-  /** A sum of all the targets, each divided by its `scale`. */
-  blend(time: number, scaleOf: (target: number) => number): Float64Array {
+  /** A sum of all the targets as shares of their `magnitudes`, in units of what a path that leaks may be worth. */
+  blend(time: number, magnitudes: Float64Array): Float64Array {
+    const targets = this.targets(time);
+    const scales = this.task.question.targets.map(({ observable }) => magnitudes[observable]);
+    const unit = largest(targets.map(({ worth }, i) => worth / scales[i])) || 1;
     const blend = new Float64Array(this.lattice.size);
-    this.targets(time).forEach(({ values }, i) => addScaled(blend, unevenWeight(i) / (scaleOf(i) || Infinity), values));
+    targets.forEach(({ values }, i) => addScaled(blend, unevenWeight(i) / scales[i] / unit, values));
     return blend;
   }
 }
@@ -265,7 +279,7 @@ export function readCells(
 ): void {
   const leaks = readouts.map((readout) => Math.abs(readOut(readout, solution.leaks)));
   pairs.forEach(({ start, target }, i) => {
-    values[output * pairs.length + i] = readOut(readouts[start], solution.expectations[target]);
+    values[output * pairs.length + i] = withoutTiny(readOut(readouts[start], solution.expectations[target]));
     edgeErrors[output * pairs.length + i] = leaks[start] * solution.worths[target];
   });
 }

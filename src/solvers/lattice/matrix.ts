@@ -4,6 +4,10 @@ import { nanoseconds } from './work.js';
 /** Added to what is solved for, so that tails never become subnormal numbers, which are a hundred times slower. */
 export const tiny = 1e-200;
 
+export const withoutTiny = (value: number): number => (Math.abs(value) < 1e15 * tiny ? 0 : value);
+
+const cacheBytes = 6e6;
+
 /** The shape of a square matrix whose entries lie on a few diagonals. */
 export interface Shape {
   readonly size: number;
@@ -21,7 +25,8 @@ export function costsOf(shape: Shape): { product: number; factor: number; solve:
   return {
     product: size * offsets.length * nanoseconds.product,
     factor: size * (half * (half + 24) * nanoseconds.factor + offsets.length * nanoseconds.pass + nanoseconds.row),
-    solve: size * (2 * half * nanoseconds.substitution + nanoseconds.row),
+    solve:
+      size * (2 * half * nanoseconds[bandBytes(shape) < cacheBytes ? 'substitution' : 'uncached'] + nanoseconds.row),
   };
 }
 

@@ -7,7 +7,7 @@ import { nanoseconds } from './work.js';
 const paths = 40;
 const fewestSteps = 48;
 const mostSteps = 300;
-/** A step may be wrong by this share of the ground that its path has covered. */
+/** A step may be wrong by this share of the ground that the paths have covered. */
 const tolerance = 0.08;
 /** What is added on each side of the ground that the paths cover, as a share of it. */
 const margin = 0.45;
@@ -29,9 +29,10 @@ export function runPilot({ equation, question: { starts, times }, mesh, meter }:
   const horizon = times[times.length - 1];
   const normal = createNormals();
   const all: State[] = starts.map((start) => Float64Array.of(...start, 0));
-  for (let path = 0; path < paths; path++) {
+  const ground = { low: Array.from(starts[0]), high: Array.from(starts[0]), exploded: false };
+  for (let path = 0; path < paths && !ground.exploded; path++) {
     const start = starts[Math.round((path * (starts.length - 1)) / (paths - 1))];
-    all.push(...walk(equation, start, [...mesh, horizon], normal));
+    all.push(...walk(equation, start, [...mesh, horizon], ground, normal));
   }
   const operations = equation.variables.reduce(
     (n, { drift, diffusion }) => n + drift.operations + diffusion.operations,
@@ -59,11 +60,25 @@ export function runPilot({ equation, question: { starts, times }, mesh, meter }:
   return { ranges, visited, states, step: steps[steps.length >> 1] ?? horizon };
 }
 
+/** The least and the most of each variable so far. */
+interface Ground {
+  readonly low: number[];
+  readonly high: number[];
+  /** Whether a path got so fast that its time stood still. Further ones would show nothing new. */
+  exploded: boolean;
+}
+
 /** Heun's method, with each variable's own decay taken implicitly so that a stiff one does not hold it up. */
-function walk(equation: Equation, start: Float64Array, mesh: readonly number[], normal: () => number): State[] {
+function walk(
+  equation: Equation,
+  start: Float64Array,
+  mesh: readonly number[],
+  ground: Ground,
+  normal: () => number,
+): State[] {
   const { variables } = equation;
   const [size, horizon] = [variables.length, mesh[mesh.length - 1]];
-  const [low, high] = [Array.from(start), Array.from(start)];
+  const { low, high } = ground;
   const states: State[] = [];
   let state: State = Float64Array.of(...start, 0);
   let step = horizon / fewestSteps;
@@ -75,9 +90,12 @@ function walk(equation: Equation, start: Float64Array, mesh: readonly number[], 
     const drifts = variables.map(({ drift }) => drift.evaluate(now, time));
     const spreads = variables.map(({ diffusion }) => Math.sqrt(2 * diffusion.evaluate(now, time)));
     const decays = variables.map(({ drift }, i) => {
-      const moved = now.slice();
-      moved[i] += 1e-6 * (Math.abs(now[i]) + high[i] - low[i]) || 1e-30;
-      return Math.max(0, (drifts[i] - drift.evaluate(moved, time)) / (moved[i] - now[i])) || 0;
+      const shift = 1e-6 * (Math.abs(now[i]) + high[i] - low[i]) || 1e-30;
+      const [near, far] = [shift, 4 * shift].map(
+        (by) => (drifts[i] - drift.evaluate(now.with(i, now[i] + by), time)) / by,
+      );
+      // A jump is no steep slope.
+      return far > near / 2 ? Math.max(0, near) : 0;
     });
     const driftTime = (i: number): number => step / (1 + decays[i] * step);
     const noiseTime = (i: number): number => Math.sqrt(step / (1 + 2 * decays[i] * step));
@@ -96,13 +114,16 @@ function walk(equation: Equation, start: Float64Array, mesh: readonly number[], 
       const [ahead, pulls] = [after(moves), pullsAfter(moves)];
       return variables.every(({ diffusion }, i) => {
         const kick = (Math.sqrt(2 * diffusion.evaluate(ahead, ahead[size])) - spreads[i]) * noiseTime(i);
-        const covered = high[i] - low[i] + Math.abs(moves[i]);
+        const covered = high[i] - low[i] + Math.abs(moves[i]) + 1e-9 * Math.abs(now[i]);
         return covered === 0 || !(Math.abs(pulls[i]) + Math.abs(kick) / 4 > tolerance * covered);
       });
     };
     step = Math.min(2 * step, horizon / fewestSteps, mesh[span] - now[size]);
     const side = normal() > 0 ? 1 : -1;
     for (let tries = 0; tries < 60 && !isShort(side); tries++) step /= 2.5;
+
+    ground.exploded = now[size] + step === now[size];
+    if (ground.exploded) break;
 
     const draws: number[] = [];
     const pulls = pullsAfter(movesTo(0));
@@ -112,7 +133,7 @@ function walk(equation: Equation, start: Float64Array, mesh: readonly number[], 
       let to = now[i] + drifts[i] * driftTime(i) + pulls[i] / 2;
       for (const { process, evaluate } of noise)
         to += evaluate(now, time) * noiseTime(i) * (draws[process] ??= normal());
-      if (!Number.isFinite(to)) return states.length > 0 ? states : leave(equation, start, mesh, normal);
+      if (!Number.isFinite(to)) return states.length > 0 ? states : leave(equation, start, mesh, ground, normal);
       const edge = extend(equation, i, now[i], to, [now]);
       state[i] = edge.kind === 'open' ? to : (now[i] + edge.at) / 2;
       [low[i], high[i]] = [Math.min(low[i], state[i]), Math.max(high[i], state[i])];
@@ -124,9 +145,15 @@ function walk(equation: Equation, start: Float64Array, mesh: readonly number[], 
 }
 
 /** A path may start on a pole of its drift, such as 0 under 1/x. */
-function leave(equation: Equation, start: Float64Array, mesh: readonly number[], normal: () => number): State[] {
+function leave(
+  equation: Equation,
+  start: Float64Array,
+  mesh: readonly number[],
+  ground: Ground,
+  normal: () => number,
+): State[] {
   const beside = start.map((x) => x || 1e-12);
-  return beside.some((x, i) => x !== start[i]) ? walk(equation, beside, mesh, normal) : [];
+  return beside.some((x, i) => x !== start[i]) ? walk(equation, beside, mesh, ground, normal) : [];
 }
 
 /** Nearly normal numbers from Lehmer's generator, the same every time. */

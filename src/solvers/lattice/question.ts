@@ -1,8 +1,9 @@
 import { namesIn } from '../../math/expression/expression.js';
 import { createEnclosure } from '../../math/expression/interval.js';
+import { largest } from '../../math/statistics/max-norm.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { Equation, Field } from './equation.js';
-import { largest, type Lattice } from './lattice.js';
+import { type Lattice } from './lattice.js';
 import type { Range } from './range.js';
 import { sample } from './sample.js';
 import type { Meter } from './work.js';

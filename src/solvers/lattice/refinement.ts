@@ -1,8 +1,9 @@
 import { pow } from '../../math/elementary.js';
+import { largest } from '../../math/statistics/max-norm.js';
 import { Assessor, leastError, watchedEnough, type Assessment, type Estimate } from './assessment.js';
 import { Edges, type Leak } from './edges.js';
 import { wantedLevels } from './error.js';
-import { createLattice, largest, type Lattice } from './lattice.js';
+import { createLattice, type Lattice } from './lattice.js';
 import { Level, type Solved, type Survey, type Task } from './level.js';
 import { runPilot } from './pilot.js';
 import { errorsAlong, pausesFor } from './residuals.js';
@@ -18,8 +19,13 @@ const leastGrowth = 1.13;
 const slowGrowth = 1.2;
 const firstSteps = 5;
 /** Once the error is below this share, further digits get no more than this share of the budget in several variables. */
-const plentyAccurate = 1e-5;
+const plentyAccurate = 3e-5;
 const digitsShare = 0.3;
+/** A level costs at least this many times the one before. After a change this large, it takes two more to have an answer. */
+const leastCost = 1.6;
+const unresolvedChange = 0.2;
+/** What ripples leak varies about this much from level to level. */
+const rippleScatter = 5;
 /** Refinement ends after so many levels in a row that rounding, or a formula with no value, keeps from doing better. */
 const mostStalls = 3;
 
@@ -79,17 +85,15 @@ function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, 
     if (voids >= mostStalls) return;
     const luxury = dimension > 1 && error < plentyAccurate && targetError === undefined;
     const allowed = (luxury ? digitsShare : 1) * meter.budget;
-    if (meter.spent + 1.5 * (meter.spent - spentBefore) > allowed) return;
+    const leastToCome = change > unresolvedChange ? leastCost * (1 + leastCost) : leastCost;
+    if (meter.spent + leastToCome * (meter.spent - spentBefore) > allowed) return;
 
     const ranges = edges.widen(level, survey, Math.max(0.1 * wanted, Math.min(0.03 * change, 0.01)));
-    const scaleOf = (target: number): number => magnitudes[question.targets[target].observable];
-    const errors = survey.stable
-      ? errorsAlong(level, survey.occupations, scaleOf)
-      : level.lattice.axes.map((axis) => new Float64Array(axis.nodes.length));
-    if (survey.stable) edges.chargeTails(errors, level, survey, change);
+    const { axes } = level.lattice;
+    const moves = ranges.some((range, i) => range.some((edge, side) => edge !== axes[i].range[side]));
+    const errors = errorsAlong(level, survey, magnitudes, !moves);
     const totals = errors.map((own) => own.reduce((a, b) => a + b));
     const steps = level.steps * (rough ? stepGrowth(assessment, wanted) : slowGrowth);
-    const { axes } = level.lattice;
     const grown = (growth: number): Level => {
       const finer = axes.map((axis, i) => {
         const own = Math.max(leastGrowth, growth * pow(totals[i] / largest(totals) || 1, 1 / 8));
@@ -100,8 +104,7 @@ function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, 
     // The last level needs no residuals, which leaves room for a prediction that is too low.
     const overhead = (meter.spent - spentBefore) / level.stepper.cost;
     const fits = (next: Level): boolean => meter.spent + 0.8 * overhead * next.stepper.cost < allowed;
-    const moving =
-      edgeError > change && ranges.some((range, i) => range.some((edge, side) => edge !== axes[i].range[side]));
+    const moving = moves && edgeError > change;
     level = grown(moving ? slowGrowth : usualGrowth[dimension - 1]);
     if (!moving && !fits(level)) level = grown(slowGrowth);
     if (!fits(level)) return;
@@ -109,13 +112,16 @@ function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, 
 }
 
 /** A coarser level that claims less error stands only while the finer ones bear it out. */
-function standsAgainst(best: Estimate, finer: Estimate, { values }: Solved): boolean {
+function standsAgainst(best: Estimate, finer: Estimate, { values, edgeErrors }: Solved): boolean {
   const claimed = best.levels[best.levels.length - 1].values;
   const doubt = finer.hidden * largest(finer.magnitudes);
   return (
     best.levels.length >= finer.levels.length &&
     best.relative <= finer.relative &&
-    best.truncation.every((error, cell) => Math.abs(claimed[cell] - values[cell]) <= error + doubt)
+    best.truncation.every(
+      (error, cell) =>
+        Math.abs(claimed[cell] - values[cell]) <= error / 2 + doubt && edgeErrors[cell] <= rippleScatter * error,
+    )
   );
 }
 

@@ -1,5 +1,5 @@
 import { addScaled } from './lattice.js';
-import type { Level } from './level.js';
+import type { Level, Survey } from './level.js';
 import { typicalTimes } from './stepping.js';
 import { nanoseconds } from './work.js';
 
@@ -27,19 +27,23 @@ export const pausesFor = (times: readonly number[]): number[] =>
 /**
  * For each axis, the error that each of its nodes adds to the answer, roughly: the dual-weighted residual. It is the
  * time that paths spend at a node, times how often they jump there, times how rough the backward solution is there.
+ * With `leaking` it includes the error of what leaks, which on a range that is wide enough is all ripples.
  * It only steers the spacing. What is reported comes from comparing levels.
  */
 export function errorsAlong(
   level: Level,
-  occupations: readonly Float64Array[],
-  scaleOf: (target: number) => number,
+  { occupations, stable }: Survey,
+  magnitudes: Float64Array,
+  leaking: boolean,
 ): Float64Array[] {
   const { times, lattice, generator, steps, task } = level;
   const { size, axes } = lattice;
+  const errors = axes.map(({ nodes }) => new Float64Array(nodes.length));
+  if (!stable) return errors;
   const [stops, from] = [pausesFor(times), times[times.length - 1]];
   const [vectors, integrals]: Float64Array[][] = [[], []];
   level.stepper.sweep({
-    columns: [{ vector: level.blend(from, scaleOf), integral: new Float64Array(size) }],
+    columns: [{ vector: level.blend(from, magnitudes), integral: new Float64Array(size), fed: leaking }],
     from,
     outputs: times,
     stops,
@@ -54,7 +58,6 @@ export function errorsAlong(
   for (const { time, weight } of typicalTimes(task.mesh, from)) {
     generator.jumpRates(time).forEach((own, axis) => addScaled(rates[axis], weight, own));
   }
-  const errors = axes.map(({ nodes }) => new Float64Array(nodes.length));
   const add = (probabilities: Float64Array, solution: Float64Array, factor: number, byRate: boolean): void => {
     task.meter.spend(8 * axes.length * size * nanoseconds.pass);
     for (const [axis, { nodes, stride }] of axes.entries()) {

@@ -4,15 +4,18 @@ import { nanoseconds, type Meter } from './work.js';
 
 /** A formula with no value at a node, such as x log x at 0, is tried this share of a cell further in. */
 const nudge = 1e-4;
-/** Pieces of the quadrature halve this many times towards a switch, to follow a peak far narrower than a cell. */
-const halvings = 20;
-/** Gauss's rule of four points on [0, 1], as place and weight. */
+/** Pieces of the quadrature halve towards a switch, until a formula is this close to a parabola on them. */
+const parabolic = 1e-3;
+const mostHalvings = 24;
+/** Gauss's rule of four points on [0, 1]. */
 const gauss = [
-  [0.06943184420297371, 0.17392742256872692],
-  [0.33000947820757187, 0.32607257743127305],
-  [0.6699905217924281, 0.32607257743127305],
-  [0.9305681557970262, 0.17392742256872692],
+  { place: 0.06943184420297371, weight: 0.17392742256872692 },
+  { place: 0.33000947820757187, weight: 0.32607257743127305 },
+  { place: 0.6699905217924281, weight: 0.32607257743127305 },
+  { place: 0.9305681557970262, weight: 0.17392742256872692 },
 ];
+/** The nodes through which a polynomial passes within the middle cell. */
+const window = [0, 1, 2, 3, 4, 5];
 
 /** Where and how a formula is sampled. */
 export interface Sampling {
@@ -26,6 +29,9 @@ export interface Sampling {
   readonly radius: 0 | 1 | 3;
 }
 
+/** A formula along one axis, at a fractional index: its values over the inner axes. The next call may overwrite them. */
+type Line = (index: number) => Float64Array;
+
 /** The values of a formula at every node. */
 export function sample(
   field: Field,
@@ -34,115 +40,148 @@ export function sample(
   meter: Meter,
 ): Float64Array {
   const point = given.slice();
-  let evaluations = 0;
+  const single = new Float64Array(1);
 
   /** The values over the first `depth` of the formula's axes, with the others where `point` has them. */
   function over(depth: number): Float64Array {
-    if (depth === 0) return Float64Array.of(field.evaluate(point, time));
-    const axis = field.axes[depth - 1];
-    const { nodes } = lattice.axes[axis];
-    const block = field.axes.slice(0, depth - 1).reduce((size, inner) => size * lattice.axes[inner].nodes.length, 1);
-    const single = new Float64Array(1);
-    const at = (x: number): Float64Array => {
-      point[axis] = x;
-      if (depth > 1) return over(depth - 1);
-      evaluations++;
+    if (depth === 0) {
+      meter.spend(field.operations * nanoseconds.operation);
       single[0] = field.evaluate(point, time);
       return single;
-    };
-    const values = new Float64Array(nodes.length * block);
-    for (let i = 0; i < nodes.length; i++) {
-      let beside: Float64Array | undefined;
-      const here = at(nodes[i]);
-      for (let j = 0; j < block; j++) {
-        values[i * block + j] = here[j];
-        if (Number.isFinite(here[j])) continue;
-        beside ??= at(nodes[i] + nudge * (nodes[i + (2 * i < nodes.length ? 1 : -1)] - nodes[i]));
-        values[i * block + j] = beside[j];
-      }
     }
+    const axis = field.axes[depth - 1];
+    const { nodes } = lattice.axes[axis];
+    const moveTo = (index: number): void => {
+      if (!Number.isInteger(index)) meter.spend(nanoseconds.between);
+      point[axis] = placeOf(nodes, index);
+    };
+    const line: Line = (index) => (moveTo(index), over(depth - 1));
+    const values = atNodes(line, nodes.length);
     if (radius === 0) return values;
 
+    const last = nodes.length - 1;
     const switches = field.switches.filter(({ axes }) => axes.includes(axis));
     const cuts: number[] = [];
     for (const { evaluate } of switches.filter(({ axes }) => axes[0] === axis)) {
-      const value = (index: number): number => ((point[axis] = placeOf(nodes, index)), evaluate(point, time));
-      const ends = [...nodes.keys(), ...cuts].sort((a, b) => a - b);
-      const found = ends.slice(1).flatMap((end, i) => changesOf(value, ends[i], end));
-      cuts.push(...found.filter((cut) => cut > 1e-9 && cut < nodes.length - 1 - 1e-9));
-      evaluations += 3 * ends.length + 60 * found.length;
+      meter.spend(nodes.length * field.operations * nanoseconds.operation);
+      const found = changesAlong((index) => (moveTo(index), evaluate(point, time)), last, cuts);
+      cuts.push(...found.filter((cut) => cut > 1e-9 && cut < last - 1e-9 && !cuts.includes(cut)));
+      cuts.sort((a, b) => a - b);
     }
-    // A switch that also depends on an inner axis crosses this one obliquely, anywhere.
+    // A break that also depends on an inner axis crosses this one obliquely, anywhere.
     const oblique = field.breaks && switches.some(({ axes }) => axes[0] !== axis);
-    const radii = Array.from(nodes, (_, i) => {
-      const room = Math.min(i, nodes.length - 1 - i);
+    const radii = new Uint8Array(nodes.length);
+    const mark = (i: number, distance: number): void => {
+      const room = Math.min(i, last - i);
       const own = room >= radius ? radius : Math.min(room, +field.breaks);
-      return oblique || cuts.some((cut) => Math.abs(cut - i) < own) ? own : 0;
-    });
-    if (oblique || cuts.length > 0) average(values, nodes, radii, cuts, at);
-    for (const cut of depth === 1 ? cuts : [])
-      if (isPole((index) => at(placeOf(nodes, index))[0], cut)) values[Math.round(cut)] = NaN;
-    meter.spend(evaluations * field.operations * nanoseconds.operation);
-    evaluations = 0;
+      if (distance < own) radii[i] = own;
+    };
+    if (oblique) radii.forEach((_, i) => mark(i, 0));
+    for (const cut of cuts) for (let i = Math.ceil(cut - radius); i < cut + radius; i++) mark(i, Math.abs(cut - i));
+    average(
+      values,
+      radii,
+      cuts.flatMap((cut) => piecesAround(line, cut)),
+      line,
+    );
+    if (depth === 1) for (const cut of cuts) if (isPole(line, cut)) values[Math.round(cut)] = NaN;
     return values;
   }
 
-  const values = spread(over(field.axes.length), field.axes, lattice);
-  meter.spend(evaluations * field.operations * nanoseconds.operation + lattice.size * nanoseconds.pass);
-  return values;
+  meter.spend(lattice.size * nanoseconds.pass);
+  return spread(over(field.axes.length), field.axes, lattice);
 }
-
-const window = [0, 1, 2, 3, 4, 5];
 
 /** The place of a fractional index. */
 function placeOf(nodes: Float64Array, index: number): number {
-  if (Number.isInteger(index)) return nodes[index];
+  if (Number.isInteger(index) && index >= 0 && index < nodes.length) return nodes[index];
   const first = Math.min(Math.max(Math.floor(index) - 2, 0), nodes.length - window.length);
   const weights = lagrangeWeights(window, index - first);
-  return weights.reduce((x, weight, i) => x + weight * (nodes[first + i] - nodes[first]), nodes[first]);
+  let offset = 0;
+  for (let i = 1; i < window.length; i++) offset += weights[i] * (nodes[first + i] - nodes[first]);
+  return nodes[first] + offset;
 }
 
-/** Whether a formula grows towards a place as fast as 1/x does, so that it has no integral there. */
-function isPole(value: (index: number) => number, cut: number): boolean {
+function atNodes(line: Line, count: number): Float64Array {
+  let here = line(0);
+  const block = here.length;
+  const values = new Float64Array(count * block);
+  for (let i = 0; i < count; i++) {
+    if (i > 0) here = line(i);
+    let beside: Float64Array | undefined;
+    for (let j = 0; j < block; j++) {
+      values[i * block + j] = Number.isFinite(here[j])
+        ? here[j]
+        : (beside ??= line(i + (2 * i < count ? nudge : -nudge)))[j];
+    }
+  }
+  return values;
+}
+
+/** Where a switch changes. It is also tried at the `known` cuts, between which it may change and change back. */
+function changesAlong(value: (index: number) => number, last: number, known: readonly number[]): number[] {
+  const changes: number[] = [];
+  for (let from = 0, before = value(0), next = 0; from < last;) {
+    const node = Math.floor(from) + 1;
+    const to = known[next] < node ? known[next++] : node;
+    const after = value(to);
+    if (after !== before) changes.push(...changesOf(value, from, to));
+    [from, before] = [to, after];
+  }
+  return changes;
+}
+
+/** The ends of pieces that get shorter towards a cut, as far as a peak or a front there asks. */
+function piecesAround(line: Line, cut: number): number[] {
+  const ends = [cut];
+  for (const side of [-1, 1]) {
+    for (let halvings = 0, gap = side; halvings < mostHalvings; halvings++) {
+      const [a, b, c, d] = [1e-7, 1 / 3, 2 / 3, 1].map((share) => line(cut + share * gap).slice());
+      const isRough = (_: number, j: number): boolean =>
+        Math.abs(d[j] - a[j] - 3 * (c[j] - b[j])) > parabolic * (Math.abs(d[j] - a[j]) + 1e-9 * Math.abs(a[j]));
+      if (!a.some(isRough)) break;
+      ends.push(cut + gap, cut + (gap /= 2));
+    }
+  }
+  return ends;
+}
+
+/** Whether a formula grows towards a cut as fast as 1/x does, so that it has no integral there. */
+function isPole(line: Line, cut: number): boolean {
   return [-1, 1].some((side) => {
-    const [far, near, nearer] = [1e-3, 1e-5, 1e-7].map((gap) => Math.abs(value(cut + side * gap)));
+    const [far, near, nearer] = [1e-3, 1e-5, 1e-7].map((gap) => Math.abs(line(cut + side * gap)[0]));
     return nearer > 80 * near && near > 80 * far;
   });
 }
 
-/** Replaces the values near the `cuts` by integrals against the function that interpolates each node. */
-function average(
-  values: Float64Array,
-  nodes: Float64Array,
-  radii: readonly number[],
-  cuts: readonly number[],
-  at: (x: number) => Float64Array,
-): void {
-  const last = nodes.length - 1;
-  const block = values.length / nodes.length;
-  const sums = radii.map((own) => new Float64Array(own > 0 ? block : 0));
-  for (let cell = 0; cell < last; cell++) {
+/** Replaces the value of each node that has a radius by the integral against the function that interpolates it. */
+function average(values: Float64Array, radii: Uint8Array, ends: readonly number[], line: Line): void {
+  const block = values.length / radii.length;
+  const sums = new Map<number, Float64Array>();
+  const cells = new Map<number, number[]>();
+  radii.forEach((radius, i) => {
+    if (radius > 0) sums.set(i, new Float64Array(block));
+    for (let cell = i - radius; cell < i + radius; cell++) cells.set(cell, [cell, cell + 1]);
+  });
+  for (const end of ends) cells.get(Math.floor(end))?.push(end);
+
+  for (const [cell, own] of cells) {
     const served = window.map((k) => cell - 2 + k).filter((i) => Math.abs(cell + 0.5 - i) < radii[i]);
-    if (served.length === 0) continue;
-    const ends = [cell, cell + 1];
-    for (const cut of cuts.filter((near) => Math.abs(near - cell - 0.5) < 1.5)) {
-      ends.push(cut);
-      for (let k = 0, gap = 0.5; k < halvings; k++, gap /= 2) ends.push(cut - gap, cut + gap);
-    }
-    const inside = ends.filter((end) => end >= cell && end <= cell + 1).sort((a, b) => a - b);
-    for (let piece = 1; piece < inside.length; piece++) {
-      const length = inside[piece] - inside[piece - 1];
-      for (const [place, weight] of length > 0 ? gauss : []) {
-        const index = inside[piece - 1] + place * length;
-        const here = at(placeOf(nodes, index));
-        const kernel = lagrangeWeights(window, index - cell + 2);
+    own.sort((a, b) => a - b);
+    for (let piece = 1; piece < own.length; piece++) {
+      const length = own[piece] - own[piece - 1];
+      for (const { place, weight } of length > 0 ? gauss : []) {
+        const index = own[piece - 1] + place * length;
+        const [here, kernel] = [line(index), lagrangeWeights(window, index - cell + 2)];
         for (const i of served) {
-          addScaled(sums[i], weight * length * (radii[i] === 1 ? 1 - Math.abs(index - i) : kernel[i - cell + 2]), here);
+          const share = radii[i] === 1 ? 1 - Math.abs(index - i) : kernel[i - cell + 2];
+          addScaled(sums.get(i) as Float64Array, weight * length * share, here);
         }
       }
     }
   }
-  for (const [i, own] of sums.entries()) own.forEach((sum, j) => Number.isFinite(sum) && (values[i * block + j] = sum));
+  for (const [i, own] of sums)
+    for (let j = 0; j < block; j++) if (Number.isFinite(own[j])) values[i * block + j] = own[j];
 }
 
 /** Repeats values over some axes along all the others. */

@@ -1,10 +1,11 @@
 import { UnreliableError } from '../../errors.js';
+import { largest } from '../../math/statistics/max-norm.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { timeMesh } from '../../model/time-mesh.js';
 import { equationOf, type Equation, type Field } from './equation.js';
 import { truncationOf } from './error.js';
 import { keepEstimate, KeptLevels, type Kept } from './kept.js';
-import { largest, type Lattice } from './lattice.js';
+import { type Lattice } from './lattice.js';
 import { questionOf, valueAtStart, type Question } from './question.js';
 import { refine, type Goal, type Outcome } from './refinement.js';
 import { Meter } from './work.js';

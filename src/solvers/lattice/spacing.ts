@@ -1,4 +1,5 @@
 import { exp, log, pow } from '../../math/elementary.js';
+import { largest } from '../../math/statistics/max-norm.js';
 import type { Range } from './range.js';
 
 /** The share of the nodes that follow the pilot paths whatever the error says, so that every part gets finer. */
@@ -47,9 +48,9 @@ export function adaptNodes(
     (_, i) => (nodes[Math.min(i + 1, last)] - nodes[Math.max(i - 1, 0)]) / (i % last ? 2 : 1),
   );
   const blurred = errors.map((error, i) => (errors[i - 1] ?? error) + 2 * error + (errors[i + 1] ?? error));
-  const largest = blurred.reduce((a, b) => Math.max(a, b));
-  const even = normalised(Array.from(blurred, (error) => pow((error / largest || 0) + leastError, 1 / order)));
-  const direct = largest > 0 && eager ? normalised(Array.from(blurred)) : even;
+  const worst = largest(blurred);
+  const even = normalised(Array.from(blurred, (error) => pow((error / worst || 0) + leastError, 1 / order)));
+  const direct = worst > 0 && eager ? normalised(Array.from(blurred)) : even;
   const wanted = even.map((share, i) => share + eagerShare * (direct[i] - share));
   const pilot = pilotProfile(range, visited);
   const usual = normalised(cells.map((cell, i) => cell / widthAt(pilot, nodes[i])));

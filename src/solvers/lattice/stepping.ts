@@ -94,7 +94,7 @@ export function chooseStepper(generator: Generator, mesh: readonly number[], loa
   );
   const explicit =
     Math.max((horizon * radius) / stableStep, count(explicitSteps * steps)) *
-    (columns * (4 * product + pass) + sweeps * 2 * assembly);
+    (columns * (4 * product + 2 * pass) + sweeps * 2 * assembly);
 
   const runs = runsOf(outputs, steps);
   const rational =
@@ -176,7 +176,7 @@ function rungeKutta(generator: Generator, mesh: readonly number[], sweep: Sweep,
   const stages = sweep.columns.map((_, i) => matrix.vectors.slice(4 * i, 4 * i + 4));
   const columns = sweep.columns.map((column, i) => ({ ...column, vector: stages[i][0] }));
   columns.forEach(({ vector }, i) => vector.set(sweep.columns[i].vector.map((value) => value + tiny)));
-  const stepCost = columns.length * (4 * costsOf(shape).product + shape.size * nanoseconds.pass);
+  const stepCost = columns.length * (4 * costsOf(shape).product + 2 * shape.size * nanoseconds.pass);
   let leaks = generator.assemble(matrix, 0);
   let radius = generator.radius(0);
   const moveTo = (time: number): void => void (equation.timed && (leaks = generator.assemble(matrix, time)));
