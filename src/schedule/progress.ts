@@ -2,6 +2,7 @@ import { square } from '../math/elementary.js';
 import { worstStandardError } from '../math/statistics/moments.js';
 import type { Model } from '../model/problem.js';
 import type { Shard } from '../model/result.js';
+import { workOfGivenStep } from '../solvers/signed/cheap.js';
 import { eventsIn, momentsOf, samplesIn, type Ledger } from './reduction-tree.js';
 import { shareOf } from './shard.js';
 import type { Draws, Work } from './state.js';
@@ -84,6 +85,15 @@ export function createDurationWarning(run: {
       `This will take about ${roughly(seconds)} on ${threads} thread${threads > 1 ? 's' : ''}. Quicker: ${quicker.join('; ')}.`,
     );
   };
+}
+
+/** A solver keeps to a budget of its own, unless it is given its step. Then this says if it will take long. */
+export function longSolve({ problems, settings }: Model, executor: Executor): string | undefined {
+  const threads = Math.min(problems.length, executor.capacity());
+  const seconds = (workOfGivenStep(problems[0], settings) * problems.length) / threads / 1e9;
+  return seconds > longRun
+    ? `At this step, this will take about ${roughly(seconds)}. Quicker: leave out --step and --cutoff.`
+    : undefined;
 }
 
 const units = [

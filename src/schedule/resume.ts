@@ -1,5 +1,5 @@
 import { largest } from '../math/statistics/max-norm.js';
-import { standardError } from '../math/statistics/moments.js';
+import { standardError, type Moments } from '../math/statistics/moments.js';
 import type { Shard } from '../model/result.js';
 import type { Settings } from '../model/settings.js';
 import { describePlan, samplerOf } from '../solvers/methods.js';
@@ -12,7 +12,7 @@ import { effortOf, noDraws, type Draws, type Work } from './state.js';
 const notices = {
   extended: 'Extending the run in the checkpoint.',
   oldPlan:
-    'Extending the run in the checkpoint. Its box and walkers are kept, so the numbers will differ from those of a ' +
+    'Extending the run in the checkpoint. Its box, walkers or step are kept, so the numbers will differ from those of a ' +
     'fresh run within their errors.',
   inherited:
     'Extending the run in the checkpoint with the method and sizes that it began with. With a new checkpoint file, ' +
@@ -98,9 +98,7 @@ function canReach({ draws: [{ plan, ledger }], check }: Work, targetError: numbe
   const { moments, stepChange, events } = totalOf(ledger);
   const isBoxed = describePlan(plan).cutoff !== undefined;
   const truncation = isBoxed && !settings.cutoff ? (check?.truncation ?? []) : [];
-  const bias = settings.step
-    ? undefined
-    : stepChange?.mean.map((mean, cell) => Math.max(0, Math.abs(mean) - 2 * standardError(stepChange, cell)));
+  const bias = settings.step || !stepChange ? undefined : evidentChange(stepChange);
   const hopeless = isHopeless(samplesNeeded(moments, targetError), events / moments.count);
   return !hopeless && largest(truncation) <= targetError && largest(bias ?? []) <= targetError;
 }
@@ -120,6 +118,10 @@ export function extend(plan: Plan, earlier: readonly (readonly Work[])[], place:
       const draws = adopt(plan, open ? Math.max(plan.count, extentOf(old)) : plan.count, old, place);
       return { draws, notice: extentOf(old) > draws.goal ? notices.fewer : notices.extended };
     }
+    if (!place.shard && plan.targetError === undefined && stepStillServes(old, plan)) {
+      const kept = { ...old.plan, count: plan.count, targetError: undefined };
+      return { draws: adopt(kept, plan.count, old, place), notice: notices.oldPlan };
+    }
     if (open && canMeet(old, check, plan)) {
       const count = Math.max(plan.count, extentOf(old));
       const kept = { ...old.plan, count, targetError: plan.targetError };
@@ -127,6 +129,20 @@ export function extend(plan: Plan, earlier: readonly (readonly Work[])[], place:
     }
   }
   return { draws: noDraws(plan), notice: notices.afresh };
+}
+
+/** The part of the change from doubling the step that chance does not explain. */
+const evidentChange = (stepChange: Moments): Float64Array =>
+  stepChange.mean.map((mean, cell) => Math.max(0, Math.abs(mean) - 2 * standardError(stepChange, cell)));
+
+/** More paths get a finer step. The old one still serves while doubling it shifts no mean by two new standard errors. */
+function stepStillServes({ plan, ledger }: Draws, fresh: Plan): boolean {
+  const { moments, stepChange } = totalOf(ledger);
+  const [was, is] = [describePlan(plan, fresh.count), describePlan(fresh)];
+  if (!stepChange || was.samples !== is.samples || was.estimator !== is.estimator || fresh.count < moments.count)
+    return false;
+  const shrinking = Math.sqrt(moments.count / fresh.count);
+  return evidentChange(stepChange).every((change, cell) => change <= 2 * shrinking * standardError(moments, cell));
 }
 
 /** Whether a batch of one plan is also a batch of the other. */

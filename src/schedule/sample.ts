@@ -7,7 +7,7 @@ import { furtherPlans } from '../solvers/conclude.js';
 import type { Findings, Plan } from '../solvers/solver.js';
 import { counted, inOrder, createSlots, follow, type Slots } from './concurrency.js';
 import { jobOf, type Job } from './job.js';
-import { createDurationWarning } from './progress.js';
+import { createDurationWarning, longSolve } from './progress.js';
 import { enter, isFull } from './reduction-tree.js';
 import { nextGoal, refuseHopeless } from './rounds.js';
 import { shareOf } from './shard.js';
@@ -91,7 +91,13 @@ interface Context extends Sampling {
   readonly warn: (problem: number, draws: Draws) => void;
 }
 
-async function solveProblem({ job, executor, problem, keep }: Context, work: Work, signal: AbortSignal): Promise<void> {
+async function solveProblem(
+  { job, model, executor, problem, keep, onLog }: Context,
+  work: Work,
+  signal: AbortSignal,
+): Promise<void> {
+  const warning = problem === 0 && longSolve(model, executor);
+  if (warning) onLog?.(warning);
   work.check = await executor.perform(job, { kind: 'solve', problem, keep }, signal);
 }
 

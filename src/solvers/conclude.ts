@@ -4,7 +4,7 @@ import type { Settings } from '../model/settings.js';
 import { defined, gatherEvidence } from './evidence.js';
 import { describePlan } from './methods.js';
 import type { Conclusion, Findings, Plan } from './solver.js';
-import { judge, needsRepeat, widenAlarms } from './verdict.js';
+import { judge, needsRepeat, correctedRows } from './verdict.js';
 
 /** An alarm is tried on so many times the samples that raised it, so that a real fault shows more clearly still. */
 const repeatFactor = 2;
@@ -22,11 +22,17 @@ export function conclude(problem: Problem, settings: Settings, findings: Finding
   const evidence = gatherEvidence(problem, settings, first, check);
   const repeat = again.length > 0 ? gatherEvidence(problem, settings, again, check) : undefined;
   const judgement = judge(evidence, problems, repeat);
-  if (!repeat || judgement.verdict === 'unreliable') return { ...judgement, ...about, rows: evidence.rows };
-  about.notes.push(
-    'A row lay far from its cross-check, and fresh samples do not. It keeps its mean, with a wider error bar.',
-  );
-  return { ...judgement, ...about, rows: widenAlarms(evidence, problems) };
+  if (judgement.verdict === 'unreliable') return { ...judgement, ...about, rows: evidence.rows };
+  if (repeat)
+    about.notes.push(
+      'A row lay far from its cross-check, and fresh samples do not. It keeps its mean, with a wider error bar.',
+    );
+  if (evidence.raised.includes(true)) {
+    about.notes.push(
+      'The samples of some rows lack a rare outcome, so their error bars are widened to hold the cross-check.',
+    );
+  }
+  return { ...judgement, ...about, rows: correctedRows(evidence, problems, repeat !== undefined) };
 }
 
 /** What must still be sampled for a verdict, once all that the findings hold is finished. */

@@ -1,7 +1,9 @@
 import { hypot } from '../math/elementary.js';
+import { slotsOf } from '../math/expression/evaluator.js';
+import { createEnclosure } from '../math/expression/interval.js';
 import { coarsen, quantileOf, type Histogram } from '../math/statistics/histogram.js';
 import { standardDeviation, standardError } from '../math/statistics/moments.js';
-import { cellsOf, describeRow } from '../model/cells.js';
+import { cellsOf, describeRow, horizonOf } from '../model/cells.js';
 import type { Problem } from '../model/problem.js';
 import type { Row } from '../model/result.js';
 import type { Settings } from '../model/settings.js';
@@ -18,8 +20,14 @@ const allowedWithoutSamples = 5;
 /** What rounding and RK4's own step may add to a gap, relative to the size of the observable. */
 const numericalSlack = 1e-7;
 
-/** Replicas that lie so many standard errors from their exact mean are skewed, as a rule, and not unlucky. */
-const skewed = 4;
+/**
+ * Replicas that lie so many standard errors from their exact mean are skewed, as a rule, and not unlucky. The van der
+ * Pol example has shown 9. Far more would be a fault of the sampler.
+ */
+const skewed = { least: 4, most: 30 };
+
+/** An error bar that is raised by this factor was misleading. */
+const farTooNarrow = 3;
 
 /** The most bins in a row's histogram, unless it has one for each whole number. */
 const shownBins = 128;
@@ -54,6 +62,10 @@ export interface Evidence {
   /** Why the error bar of the answer, and that of its check, is not to be trusted. */
   readonly unsure: readonly (string | undefined)[];
   readonly blind: readonly (string | undefined)[];
+  /** Whether the samples' own error bar was far too narrow for the check, and has been raised. */
+  readonly raised: readonly boolean[];
+  /** Where some error bar is unsure: the observables without bounds, whose rare values may be of any size. */
+  readonly unbounded: ReadonlySet<string>;
   readonly check?: Check;
 }
 
@@ -85,12 +97,29 @@ export function gatherEvidence(
     fault: estimate?.fault ?? divergence(rows, estimate),
     unsure: estimate?.unsure ?? [],
     blind: paths?.fault ? rows.map(() => 'its time step is too long') : (paths?.unsure ?? []),
+    raised: rows.map(
+      ({ stderr = 0 }, cell) =>
+        !!estimate && !check?.sd && stderr > farTooNarrow * standardError(estimate.tally.moments, cell),
+    ),
+    unbounded: estimate?.unsure?.some(Boolean) ? unboundedIn(problem) : new Set<string>(),
     check,
   };
   return {
     ...evidence,
     comparisons: evidence.samples === 1 ? [] : rows.flatMap((_, cell) => compare(evidence, cell, estimate, paths)),
   };
+}
+
+function unboundedIn(problem: Problem): Set<string> {
+  if (problem.kind !== 'langevin') return new Set();
+  const { names } = problem.at;
+  const [lower, upper] = [-1e100, 1e100].map((end) => new Float64Array(names.length).fill(end));
+  const isBounded = ({ formula }: (typeof problem.observables)[number]): boolean => {
+    const enclose = createEnclosure(formula.expression, slotsOf(names), () => true);
+    const { low, high } = enclose({ lower, upper, from: 0, to: horizonOf(problem) });
+    return high - low < 1e50;
+  };
+  return new Set(problem.observables.filter((each) => !isBounded(each)).map(({ name }) => name));
 }
 
 function sourceOf({ kind }: Problem, estimate?: Sampled, check?: Check): Source {
@@ -140,11 +169,14 @@ function errorOf(estimate: Assessed, cell: number, { reference, sd, independent 
   const [own, exact] = [standardError(moments, cell), (sd?.[cell] ?? 0) / Math.sqrt(moments.count)];
   const distance = (values: Float64Array): number => Math.abs(moments.mean[cell] - values[cell]);
   if (estimate.unsure?.[cell] && independent?.values && independent.errors) {
-    return Math.max(own, distance(independent.values) - allowed * independent.errors[cell]);
+    return Math.max(
+      own,
+      distance(independent.values) - allowed * (independent.errors[cell] + (estimate.bias?.[cell] ?? 0)),
+    );
   }
   if (plan.method === 'population' && reference) {
     const gap = distance(reference);
-    return own > 0 && gap > skewed * own && gap <= (plan.targetError ?? 0) ? gap : own;
+    return gap > skewed.least * own && gap < skewed.most * own && gap <= (plan.targetError ?? 0) ? gap : own;
   }
   return own === 0 || (exact > 1.5 * own && isBoxed(estimate)) ? exact : own;
 }

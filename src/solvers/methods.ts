@@ -68,6 +68,10 @@ export function askedSampler(kind: Problem['kind'], { method = 'auto', estimator
   return kind === 'langevin' && estimator === 'auto' && method === 'direct' ? method : estimator;
 }
 
+export function asksForLattice({ basis }: Settings): boolean {
+  return (typeof basis === 'object' ? Object.values(basis) : [basis]).includes('lattice');
+}
+
 function featuresOf(problem: Problem, { quantiles, histogram }: Settings): Feature[] {
   const network = problem.kind === 'network' ? problem.network : undefined;
   const present: Record<Feature, unknown> = {
@@ -115,16 +119,22 @@ export const methodsReading = (key: keyof Settings): Method[] =>
   methods.filter(({ settings }) => settings.includes(key));
 
 /** A sentence for each given setting that no method open to this model reads. */
-export function idleSettings({ problems: [{ kind }], settings }: Model): string[] {
+export function idleSettings({ problems: [{ kind }], settings }: Model, solving = false): string[] {
+  const onLattice = kind === 'langevin' && asksForLattice(settings);
   const asked = askedSampler(kind, settings);
-  const isOpen = (method: Method): boolean =>
-    method.problems.includes(kind) && (!('sample' in method) || ['auto', method.name, method.alias].includes(asked));
+  const isOpen = (method: Method): boolean => {
+    if (!method.problems.includes(kind)) return false;
+    if (onLattice && (solving || asked === 'auto')) return method === lattice || (method === direct && !solving);
+    return !('sample' in method) || ['auto', method.name, method.alias].includes(asked);
+  };
   return settingKeys.flatMap((key) => {
     const [value, readers] = [settings[key], methodsReading(key)];
     if (value === undefined || value === 'auto' || value === asked) return [];
     if (readers.length === 0 || readers.some(isOpen)) return [];
     const here = readers.some(({ problems }) => problems.includes(kind))
-      ? `with ${asked} sampling`
+      ? onLattice
+        ? 'with the lattice'
+        : `with ${asked} sampling`
       : `on ${kindNames[kind]}`;
     return [`--${flagName(key)} has no effect ${here}. It applies to: ${readers.map(({ name }) => name).join(', ')}.`];
   });

@@ -170,4 +170,6 @@ export interface Engine<P extends Problem = Problem> {
    * that it returns is cheap to call again and again, unless `checked` asks for the independent check there too.
    */
   reopen(solved: P, settings: Settings, findings: Findings): (problem: P, checked: boolean) => Findings;
+  /** Adds to saved findings what an earlier release did not know to ask. */
+  review?(problem: P, settings: Settings, findings: Findings): Findings;
 }

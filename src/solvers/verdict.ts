@@ -19,6 +19,15 @@ const resolving = { times: 3, share: 0.02 };
 /** An error bar that had to be widened past this share of the observable's size is no answer. */
 const widest = 0.05;
 
+/** Nor is a mean that rests on rare paths, has no check, and is unsure by this share of itself. */
+const heavy = 0.2;
+
+/** The lattice's value is taken to lie within so many times its stated error of the truth. */
+const surelyWithin = 2;
+
+/** Paths that may have missed something still confirm a value that they meet to this share of the observable's size. */
+const slight = 1e-3;
+
 type Judgement = Pick<Conclusion, 'verdict' | 'reason'>;
 
 const unreliable = (reason: string): Judgement => ({ verdict: 'unreliable', reason });
@@ -46,52 +55,62 @@ export function needsRepeat(evidence: Evidence, problems: number): boolean {
   return alarms.length > 0 && !alarms.some(isBeyondDoubt);
 }
 
-/** The rows, with the error bar of each that raised an alarm widened until its check lies within three of them. */
-export function widenAlarms(evidence: Evidence, problems: number): Row[] {
-  const rows = [...evidence.rows];
-  for (const { cell, gap, allowance } of alarmsIn(evidence, falseAlarm, problems)) {
-    const { stderr } = rows[cell];
-    if (stderr !== undefined) rows[cell] = { ...rows[cell], stderr: Math.max(stderr, (Math.abs(gap) - allowance) / 3) };
+/**
+ * The rows, with errors that hold what the checks found: the lattice beside a series that understated its truncation,
+ * and within three error bars the check of an alarm that fresh samples have `cleared`.
+ */
+export function correctedRows(evidence: Evidence, problems: number, cleared: boolean): Row[] {
+  const rows = evidence.rows.map((row) => {
+    const { mean, stderr, reference = stderr === undefined ? mean : NaN, truncation, independent } = row;
+    if (evidence.source !== 'the dual' || independent?.method !== 'lattice' || truncation === undefined) return row;
+    const missed = Math.abs(reference - independent.mean) - surelyWithin * independent.error;
+    return missed > truncation ? { ...row, truncation: missed } : row;
+  });
+  for (const { cell, gap, allowance } of cleared ? alarmsIn(evidence, falseAlarm, problems) : []) {
+    const error = rows[cell].stderr === undefined ? 'truncation' : 'stderr';
+    rows[cell] = { ...rows[cell], [error]: Math.max(rows[cell][error] ?? 0, (Math.abs(gap) - allowance) / 3) };
   }
   return rows;
 }
 
 /** `repeat` is the evidence of fresh samples. They only ever decide an alarm, so the estimate stays unbiased. */
 export function judge(evidence: Evidence, problems: number, repeat?: Evidence): Judgement {
-  const fault = faultIn(evidence);
+  const fault = faultIn(evidence) ?? (repeat && faultIn(repeat));
   if (fault) return unreliable(fault);
 
   // Without fresh samples, one look must be as sure as two.
   const alarms = alarmsIn(evidence, repeat ? falseAlarm : falseAlarm * falseAlarm, problems);
-  const isBorneOut = ({ cell, against, gap }: Comparison): boolean =>
-    !repeat ||
-    repeat.comparisons.some(
-      (again) =>
-        again.cell === cell &&
-        again.against === against &&
-        !(again.gap * gap < 0) &&
-        fails(again, falseAlarm / alarms.length),
-    );
-  const failed = alarms.find(isBeyondDoubt) ?? alarms.find(isBorneOut);
+  const isCleared = ({ cell, against, gap }: Comparison): boolean => {
+    const again = repeat?.comparisons.filter((each) => each.cell === cell && each.against === against) ?? [];
+    return again.length > 0 && again.every((each) => each.gap * gap < 0 || !fails(each, falseAlarm / alarms.length));
+  };
+  const failed = alarms.find(isBeyondDoubt) ?? alarms.find((alarm) => !isCleared(alarm));
   if (failed) return unreliable(contradiction(failed, evidence, repeat !== undefined));
   return confirmation(evidence);
 }
 
 /** What makes rows unreliable whatever a check says. */
-function faultIn({ rows, sizes, fault, unsure, check }: Evidence): string | undefined {
+function faultIn({ rows, sizes, fault, unsure, raised, unbounded, check }: Evidence): string | undefined {
   const broken = rows.find(({ mean, stderr = 0 }) => !Number.isFinite(mean + stderr));
   if (broken) {
     return `${describeRow(broken)} is not finite. Check its formula for an overflow or a division by zero, or choose other observables with --observe.`;
   }
   if (fault) return fault;
   const independent = check?.independent;
-  const cell = rows.findIndex(
-    ({ stderr = 0 }, cell) =>
-      unsure[cell] && (independent?.diverges || (independent?.values && stderr > widest * sizes[cell])),
-  );
+  const cell = rows.findIndex(({ observable, mean, stderr = 0 }, cell) => {
+    if (!unsure[cell]) return false;
+    if (independent?.values) return raised[cell] && stderr > widest * sizes[cell];
+    // With nothing to hold it against, a wide bar on a heavy tail is the best sign that most of the mean is missing.
+    return (
+      independent?.diverges ??
+      (unbounded.has(observable) && stderr > heavy * Math.abs(mean) && stderr > slight * sizes[cell])
+    );
+  });
   if (cell < 0) return undefined;
   const rare = `Direct simulation cannot give ${describeRow(rows[cell])}: ${unsure[cell]}`;
-  if (!independent?.values) return `${rare}. ${independent?.skipped}`;
+  if (independent?.diverges) return `${rare}. ${independent.skipped}`;
+  if (!independent?.values)
+    return `${rare}. Try more --samples, a shorter time, or the dual with --estimator population.`;
   return `${rare}. The ${independent.method} gives ${digits(independent.values[cell])}. Use solve, which needs no paths.`;
 }
 
@@ -101,7 +120,7 @@ const digits = (value: number): string => value.toPrecision(6);
 function contradiction(failed: Comparison, { rows, source, check }: Evidence, repeated: boolean): string {
   const { cell, against, value, gap, stderr } = failed;
   const distance = stderr > 0 ? `, ${(Math.abs(gap) / stderr).toPrecision(2)} standard errors apart` : '';
-  const again = repeated && stderr > 0 ? ' Fresh samples show the same.' : '';
+  const again = repeated && stderr > 0 ? ' Fresh samples do not clear it.' : '';
   const own = against === 'RK4' ? 'sampling' : source;
   const facts = `The cross-check fails for ${describeRow(rows[cell])}: ${own} gives ${digits(value + gap)} and ${against} ${digits(value)}${distance}.${again}`;
   if (against === 'RK4') return `${facts} Try more samples or walkers, a shorter time or a smaller --step.`;
@@ -121,11 +140,10 @@ function contradiction(failed: Comparison, { rows, source, check }: Evidence, re
 /** No check has failed. The verdict is `agrees` only if one could have. */
 function confirmation({ rows, sizes, comparisons, samples, unsure, blind, source, check }: Evidence): Judgement {
   const independent = check?.independent;
-  if (samples === 1) return unchecked('One sample has no error bar. Ask for more.');
   const compared = new Set(comparisons.map(({ cell }) => cell));
   const cell = rows.findIndex((row, cell) => {
     if (!independent) return !compared.has(cell);
-    const isHeld = compared.has(cell) || unsure[cell] || blind[cell];
+    const isHeld = compared.has(cell) || (samples !== 1 && (unsure[cell] ?? blind[cell]));
     return !(isHeld && isConfirmed(row, sizes[cell], blind[cell]));
   });
   if (cell < 0) return { verdict: 'agrees' };
@@ -133,11 +151,13 @@ function confirmation({ rows, sizes, comparisons, samples, unsure, blind, source
   const row = rows[cell];
   const alone = source === 'RK4' || (source === 'the dual' && samples === undefined && !independent);
   const lack =
-    row.independent || (row.reference !== undefined && !independent)
-      ? `The cross-check is too coarse to confirm ${describeRow(row)}${blind[cell] ? `: ${blind[cell]}` : ''}.`
-      : (independent?.skipped ??
-        check?.skipped ??
-        (alone ? 'This is RK4 alone; nothing was sampled.' : 'The cross-check had not finished.'));
+    samples === 1
+      ? 'One sample has no error bar. Ask for more.'
+      : row.independent || (row.reference !== undefined && !independent)
+        ? `The cross-check is too coarse to confirm ${describeRow(row)}${blind[cell] ? `: ${blind[cell]}` : ''}.`
+        : (independent?.skipped ??
+          check?.skipped ??
+          (alone ? 'This is RK4 alone; nothing was sampled.' : 'The cross-check had not finished.'));
   if (independent?.doubt) {
     return unreliable(
       `The dual's series may not describe this process, since ${independent.doubt}, and nothing confirms it. ${lack} Use run --estimator direct.`,
@@ -151,16 +171,16 @@ function confirmation({ rows, sizes, comparisons, samples, unsure, blind, source
   return unchecked(lack + warning);
 }
 
-/** Where a check's error bar is not to be trusted, the gap itself stands for its error. */
+/** A check whose error bar is not to be trusted can refute nothing, and confirms only what it comes near. */
 function isConfirmed(
   { mean, stderr = 0, truncation = 0, bias = 0, independent }: Row,
   size: number,
   blind?: string,
 ): boolean {
   if (!independent) return false;
-  const error = Math.max(independent.error, blind ? Math.abs(mean - independent.mean) : 0);
-  return (
-    Number.isFinite(size) &&
-    error <= Math.max(blind ? 0 : resolving.times * (stderr + truncation + bias), resolving.share * size)
-  );
+  const own = stderr + truncation + bias;
+  const isNear =
+    Math.abs(mean - independent.mean) <= Math.max(resolving.times * (own + independent.error), slight * size);
+  const isFine = independent.error <= Math.max(blind ? 0 : resolving.times * own, resolving.share * size);
+  return Number.isFinite(size + own) && isFine && (isNear || !blind);
 }

@@ -2,9 +2,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from '@jest/globals';
 import { UnreliableError } from '../../src/errors.js';
 import { standardError } from '../../src/math/statistics/moments.js';
+import { buildModel } from '../../src/scenario/build/model.js';
 import { withOverrides } from '../../src/scenario/overrides.js';
 import { createInThread } from '../../src/schedule/in-thread.js';
 import { sampleOn } from '../../src/schedule/sample.js';
+import { conclude } from '../../src/solvers/conclude.js';
 import { arrivals, sweep } from '../support.js';
 
 /** The real engine, with small batches and no cross-check. `meddle` may delay, answer or fail any task. */
@@ -119,4 +121,28 @@ test('quick batches are grouped, so that there are far fewer tasks than batches'
   const [{ samplings }] = await sampleOn(counting, withSettings(arrivals, { samples: 8e5 + 1 }));
   expect(samplings[0].tally.moments.count).toBe(8e5 + 1);
   expect(counting.tasks.length).toBeLessThan(300);
+});
+
+test.each([
+  ['the first samples alone are off', [0], 'agrees'],
+  ['the fresh ones are off too', [0, 1], 'unreliable'],
+])('an alarm draws twice as many fresh samples: where %s, the verdict follows', async (_, shifted, verdict) => {
+  const inner = createInThread();
+  const meddling = {
+    ...inner,
+    async perform(job, task, signal) {
+      const answer = await inner.perform(job, task, signal);
+      // Seven standard errors of the first samples.
+      if (task.kind === 'sample' && shifted.includes(task.planIndex)) answer.moments.mean[0] += 7 * Math.sqrt(3 / 2000);
+      return answer;
+    },
+  };
+  const scenario = withSettings(arrivals, { samples: 2000 });
+  const [findings] = await sampleOn(meddling, scenario);
+  const [first, again] = findings.samplings.map(({ tally }) => tally.moments);
+  expect([first.count, again.count]).toEqual([2000, 4000]);
+  expect(conclude(buildModel(scenario).problems[0], {}, findings)).toMatchObject({
+    verdict,
+    rows: [{ mean: first.mean[0] }],
+  });
 });

@@ -140,8 +140,44 @@ test('a long run says so at the start, with what is quicker', async () => {
   ]);
 });
 
-test('a chance alarm on the paper’s figure is cleared by fresh samples', async () => {
-  // The seed is that of a report from release 0.1.0. Should the samples change, verdict.test.ts still covers alarms.
-  const { verdict } = await run(await loadScenario('scenarios/double-well.yaml'), { targetError: 5e-5, seed: 2 });
-  expect(verdict).toBe('agrees');
+test('a heavy-tailed mean that nothing checks is refused', async () => {
+  const idle = Object.fromEntries(['a', 'b', 'c'].map((name) => [name, { drift: `-sin(${name})`, noise: 1 }]));
+  const document = {
+    sde: { x: { drift: 0, noise: 'x' }, ...idle },
+    observables: { x: 'x' },
+    time: 20,
+    at: { x: 1, a: 0, b: 0, c: 0 },
+  };
+  expect(await run({ document }, { samples: 5000 })).toMatchObject({
+    verdict: 'unreliable',
+    reason: expect.stringContaining('rare paths'),
+  });
+});
+
+test('neither saving nor a checkpoint changes an answer or its check', async () => {
+  const scenario = relaxing({ a: 'abs(x)', b: 'cos(x^2)', c: 'x^2', d: 'x^3' });
+  expect(await solve(scenario, { save: path('kept') })).toEqual(await solve(scenario));
+  expect(await run(scenario, { samples: 4000, checkpoint: path('kept run') })).toEqual(
+    await run(scenario, { samples: 4000 }),
+  );
+  const said: string[] = [];
+  const { choices } = await run(scenario, {
+    samples: 8000,
+    checkpoint: path('kept run'),
+    onLog: (line) => said.push(line),
+  });
+  expect([said, choices[0].samples]).toEqual([[expect.stringMatching(/^Extending/)], 8000]);
+});
+
+test('solving at a tiny step says that it will take long', async () => {
+  const stop = new AbortController();
+  const said: string[] = [];
+  const onLog = (message) => (said.push(message), stop.abort());
+  await solve(await loadScenario('scenarios/double-well.yaml'), {
+    cutoff: [50, 50],
+    step: 5e-8,
+    signal: stop.signal,
+    onLog,
+  });
+  expect(said).toEqual([expect.stringMatching(/will take about \d minutes/)]);
 });

@@ -71,7 +71,16 @@ describe('an alarm', () => {
     const raised = outcomes(300, 26, 32, 6).filter(({ repeated }) => repeated);
     expect(raised.length).toBeGreaterThan(200);
     expect(raised.filter(({ verdict }) => verdict !== 'unreliable')).toHaveLength(0);
-    expect(raised[0].reason).toContain('Fresh samples show the same');
+    expect(raised[0].reason).toContain('Fresh samples do not clear it');
+  });
+
+  test('is not cleared by fresh samples that cannot judge', () => {
+    const plan = { method: 'simd' };
+    const samplings = [
+      { plan, tally: tally(0.06, 0.01) },
+      { plan: { ...plan, repeats: true }, tally: tally(NaN, NaN) },
+    ];
+    expect(conclude(network(1), {}, { samplings, check: { reference: vector(0) } }).verdict).toBe('unreliable');
   });
 
   test('beyond doubt costs no fresh samples', () => {
@@ -149,12 +158,22 @@ describe('a Langevin answer', () => {
   });
 
   test('whose replicas are skewed far inside their target gets the gap as its error bar, and outside it fails', () => {
-    const skewed = (targetError) => ({ plan: { ...dual.plan, targetError }, tally: tally(1.00005, 1e-6, 32) });
+    const skewed = (targetError) => ({ plan: { ...dual.plan, targetError }, tally: tally(1.00005, 2.5e-6, 32) });
     expect(judged([skewed(1e-4)], { ...rk4, independent: lattice(1) })).toMatchObject({
       verdict: 'agrees',
       rows: [{ stderr: expect.closeTo(5e-5, 9) }],
     });
     expect(judged([skewed(1e-5)], { ...rk4, independent: lattice(1) }).verdict).toBe('unreliable');
+  });
+
+  test('whose truncation the lattice shows to be understated gets their gap', () => {
+    const check = { ...rk4, truncation: vector(1e-3), independent: lattice(1.004, 0) };
+    expect(judged([], check).rows[0].truncation).toBeCloseTo(0.004, 9);
+  });
+
+  test('from a doubtful series is not let through for having one sample', () => {
+    const one = { plan: { method: 'plain' }, tally: tally(1, 0, 1) };
+    expect(judged([one], { independent: { ...lattice(0.7), doubt: 'it is' } }).verdict).toBe('unreliable');
   });
 
   test('is not refuted by paths that have missed what matters', () => {

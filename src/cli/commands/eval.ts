@@ -4,7 +4,7 @@ import { overrideFlags, pick, resultFlags } from '../flags.js';
 import { present } from '../present.js';
 
 export const command = defineCommand({
-  summary: 'Evaluate a saved solution at new points, without sampling',
+  summary: 'Evaluate a saved solution at new points',
   operands: ['SOLUTION'],
   flags: { ...pick(overrideFlags, 'at'), ...resultFlags },
   examples: [

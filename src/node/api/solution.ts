@@ -9,7 +9,7 @@ import { engineFor } from '../../solvers/registry.js';
 import type { Engine } from '../../solvers/solver.js';
 import { expectProblems, readSaved } from '../store/read.js';
 
-/** A saved solution. Reading it out samples nothing. */
+/** A saved solution. Reading it out samples nothing, unless it holds only paths of direct simulation. */
 export interface Solution {
   /** What was solved, with the overrides and settings of that run. */
   readonly scenario: Scenario;
@@ -26,11 +26,12 @@ export interface Solution {
 }
 
 export function readSolution(file: string): Solution {
-  const { scenario: document, findings, sampled } = readSaved('solution', file);
+  const { scenario: document, findings: saved, sampled } = readSaved('solution', file);
   const scenario = { document, file };
   const model = buildModel(scenario);
   const { problems, settings } = model;
-  expectProblems(file, findings, problems.length);
+  expectProblems(file, saved, problems.length);
+  const findings = problems.map((problem, i) => engineFor(problem).review?.(problem, settings, saved[i]) ?? saved[i]);
   const result = combine(model, findings, sampled);
   let readers: ReturnType<Engine['reopen']>[] | undefined;
 

@@ -15,7 +15,7 @@ export async function solve(source: Scenario, options: SolveOptions = {}): Promi
   const { set, at, time, workers, signal = new AbortController().signal, save, onLog, ...settings } = options;
   const read = (): Scenario => withOverrides(source, { set, at, time, settings });
   return withSession(read, { workers, threads: 1 }, async ({ scenario, job, model, pool }) => {
-    for (const notice of idleSettings(model)) onLog?.(notice);
+    for (const notice of idleSettings(model, true)) onLog?.(notice);
     const target = save === undefined ? undefined : claim('solution', save);
     const work = noWork(model);
     const solving = sample(

@@ -1,4 +1,4 @@
-import { collect, multiplyPolynomials, type Monomial, type Polynomial } from '../../math/expression/polynomial.js';
+import { collect, type Monomial, type Polynomial } from '../../math/expression/polynomial.js';
 import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { rangeOfStarts } from './choices.js';
@@ -16,7 +16,7 @@ interface Barrier {
 
 /**
  * Why the equations of the moments may not describe the process. They take the covariance for a polynomial everywhere,
- * and need the paths to stay finite and the noise to have mean 0. These tests are sufficient, not necessary.
+ * and need the noise to have mean 0. (Paths that explode show as a series that diverges.) These tests are sufficient, not necessary.
  */
 export function doubtAbout(problem: LangevinProblem, system: PolynomialSystem): string | undefined {
   const bounds = invariantBounds(problem, system);
@@ -27,19 +27,7 @@ export function doubtAbout(problem: LangevinProblem, system: PolynomialSystem): 
   if (system.covariances.some(({ covariance }) => covariance.some((term) => unbounded(term).length > 2))) {
     return 'its noise grows faster than its variables';
   }
-
-  // Khasminskii's test: paths stay finite if x · drift is at most quadratic, or held down by a higher power.
-  const outward = system.drifts.flatMap(({ coordinate, drift }) =>
-    multiplyPolynomials(drift, [{ coefficient: 1, symbols: [coordinate] }]),
-  );
-  const steep = collect(outward, ({ symbols }) => symbols.join()).filter((term) => unbounded(term).length > 2);
-  const isInward = (term: Monomial): boolean => boundsOf([term], bounds)[1] <= 0;
-  const confinement = bounds.map(() => 0);
-  for (const { symbols } of steep.filter(isInward)) {
-    if (new Set(symbols).size === 1) confinement[symbols[0]] = Math.max(confinement[symbols[0]], symbols.length);
-  }
-  const isHeld = (term: Monomial): boolean => unbounded(term).every((i, _, all) => confinement[i] > all.length);
-  return steep.every((term) => isInward(term) || isHeld(term)) ? undefined : 'its drift may carry paths to infinity';
+  return undefined;
 }
 
 /**

@@ -4,22 +4,15 @@ import type { Settings } from '../../model/settings.js';
 import { conclude } from '../conclude.js';
 import { lattice } from '../lattice/method.js';
 import type { Method } from '../method.js';
-import { unsupportedBy, askedSampler, openSamplers } from '../methods.js';
+import { unsupportedBy, askedSampler, openSamplers, asksForLattice } from '../methods.js';
 import { direct } from '../sde/method.js';
 import { doubtAboutSeries, solveIfCheap, planIfCheap } from '../signed/cheap.js';
 import { checkDual } from '../signed/check.js';
 import { series, population } from '../signed/method.js';
 import { planSigned } from '../signed/solver.js';
 import type { Engine, SignedPlan, Check, Plan } from '../solver.js';
-import {
-  planPathsAsCheck,
-  checkPaths,
-  checkSeries,
-  checkByPaths,
-  asksForLattice,
-  seriesAtAnyCost,
-} from './independent.js';
-import { reopenLangevin } from './reopen.js';
+import { planPathsAsCheck, checkPaths, checkSeries, checkByPaths, seriesAtAnyCost } from './independent.js';
+import { reopenLangevin, reviewUnchecked } from './reopen.js';
 
 /** Langevin equations: the dual where it is sound and cheap, or else paths or a lattice, each checked by another. */
 export const langevinEngine: Engine<LangevinProblem> = {
@@ -55,12 +48,13 @@ export const langevinEngine: Engine<LangevinProblem> = {
     const why = 'declined' in answer ? answer.declined : "the dual's series converges to another value";
     const solved = onLattice();
     if (!solved.fault) return noting(solved, `Solved on a lattice, since ${why}.`);
-    // A series that is only dear may still answer where no lattice fits.
-    const last = doubt || !('declined' in answer) ? undefined : seriesAtAnyCost(problem, settings, keep);
+    // Where no lattice fits, a dear series may still answer, and so may a doubtful one that paths confirm.
+    const last = ruledOut || !('declined' in answer) ? undefined : seriesAtAnyCost(problem, settings, keep);
     return last ? checked(last) : { fault: `${solved.fault} Nor does the dual serve, since ${why}.` };
   },
 
   reopen: reopenLangevin,
+  review: reviewUnchecked,
 };
 
 function chooseSampler(problem: LangevinProblem, settings: Settings, pilot: StreamKey): Plan {

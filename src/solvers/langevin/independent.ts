@@ -5,7 +5,7 @@ import type { LangevinProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
 import { conclude } from '../conclude.js';
 import { mostLatticeVariables, solveLattice, type LatticeResult } from '../lattice/solver.js';
-import { askedSampler, unsupportedBy } from '../methods.js';
+import { askedSampler, unsupportedBy, asksForLattice } from '../methods.js';
 import { planDirect } from '../sde/plan.js';
 import { doubtAboutSeries, solveIfCheap } from '../signed/cheap.js';
 import { series } from '../signed/method.js';
@@ -29,10 +29,6 @@ const work = {
 
 const turnedOff: Independent = { skipped: checkTurnedOff };
 
-export function asksForLattice({ basis }: Settings): boolean {
-  return (typeof basis === 'object' ? Object.values(basis) : [basis]).includes('lattice');
-}
-
 function workFor(method: 'lattice' | 'paths', { swept }: LangevinProblem, settings: Settings, plan?: Plan): number {
   const share = Math.min(work.most, work.share * (plan?.count ?? 0) * (plan?.sampleCost ?? 0));
   const asked =
@@ -49,7 +45,7 @@ export function opinionOf(result: LatticeResult): Independent {
   return { method: 'lattice', values, errors: truncation, magnitudes: [...magnitudes], lattice: kept };
 }
 
-function checkOnLattice(problem: LangevinProblem, settings: Settings, keep: boolean, plan?: Plan): Independent {
+export function checkOnLattice(problem: LangevinProblem, settings: Settings, keep: boolean, plan?: Plan): Independent {
   if (problem.variables.length > mostLatticeVariables) {
     return { skipped: `A lattice, which would check this, takes at most ${mostLatticeVariables} variables.` };
   }
@@ -91,13 +87,16 @@ export function checkSeries(
   pilot: StreamKey,
   plan?: Plan,
 ): Independent {
-  if (settings.check === 'none') return turnedOff;
   const doubt = doubtAboutSeries(problem);
+  if (settings.check === 'none') {
+    return { skipped: checkTurnedOff + (doubt ? ` The dual's series may be wrong here, since ${doubt}.` : '') };
+  }
   // Beside sampling, those paths have been planned already.
   if (settings.check === 'direct') return { ...(!plan && checkByPaths(problem, settings, pilot)), doubt };
   const opinion = checkOnLattice(problem, settings, keep, plan);
   if (isFine(problem, opinion)) return { ...opinion, doubt };
-  return { ...checkByPaths(problem, settings, pilot, plan), doubt };
+  const escapes = opinion.diverges && 'the lattice finds that its paths may reach infinity';
+  return { ...checkByPaths(problem, settings, pilot, plan), doubt: doubt ?? escapes };
 }
 
 /** Paths check better than a lattice whose errors pass this share of an observable's size. */

@@ -5,9 +5,10 @@ import { defaultSeed, type Settings } from '../../model/settings.js';
 import { answerOf } from '../lattice/method.js';
 import { readLattice, type LatticeResult } from '../lattice/solver.js';
 import { direct } from '../sde/method.js';
+import { doubtAboutSeries } from '../signed/cheap.js';
 import { evaluateSaved } from '../signed/saved/evaluate.js';
 import type { Engine, Findings, DirectPlan } from '../solver.js';
-import { opinionOf } from './independent.js';
+import { opinionOf, checkOnLattice } from './independent.js';
 
 /** The most work, in nominal nanoseconds, of simulating a saved request again at new points. */
 const mostResimulation = 3e10;
@@ -73,5 +74,22 @@ function reopenPaths(
     }).reduce((a, b) => mergeTallies(a, b));
     const note = 'These points were simulated afresh, with the step and the number of paths of the saved run.';
     return { samplings: [{ plan: { ...plan, note }, tally }], check: { independent: { skipped } } };
+  };
+}
+
+/** Release 0.1.0 made no independent check. Its solutions say so, and a series that can be wrong gets one now. */
+export function reviewUnchecked(problem: LangevinProblem, settings: Settings, findings: Findings): Findings {
+  const { samplings, check } = findings;
+  if (!check || check.independent || check.fault || samplings.some(({ plan }) => plan.method === 'direct'))
+    return findings;
+  const doubt = doubtAboutSeries(problem);
+  const note =
+    'This was saved by a release that checked the sampling, and not the series. Run it again for an independent check.';
+  if (!doubt) return { samplings, check: { ...check, notes: [note] } };
+  const opinion = checkOnLattice(problem, settings, true);
+  if (opinion.values || opinion.diverges) return { samplings, check: { ...check, independent: { ...opinion, doubt } } };
+  return {
+    samplings,
+    check: { ...check, independent: { skipped: `The dual's series may be wrong here, since ${doubt}. ${note}` } },
   };
 }

@@ -1,13 +1,16 @@
 import { InputError, UnreliableError } from '../../errors.js';
+import { limits } from '../../limits.js';
 import { square } from '../../math/elementary.js';
 import { countingTerms } from '../../math/expression/polynomial.js';
 import type { StreamKey } from '../../math/random/stream.js';
 import { largest } from '../../math/statistics/max-norm.js';
-import type { LangevinProblem } from '../../model/problem.js';
+import { horizonOf } from '../../model/cells.js';
+import type { LangevinProblem, Problem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
 import { doubtAbout } from '../dual/soundness.js';
 import { polynomialSystem } from '../dual/system.js';
 import type { Check, SignedPlan } from '../solver.js';
+import { signedFor } from './candidate-duals.js';
 import { solveIn } from './check.js';
 import { Budget, costs, OverBudget } from './cost.js';
 import { requestIn, type Request } from './request.js';
@@ -33,6 +36,9 @@ const direct = { path: 200, relativeSd: 0.3 };
 
 /** Summing the series at more points than this would outweigh the decision, so a selection of them is tried first. */
 const mostProbes = 1000;
+
+/** The cutoff that the search for a box tends to end on. */
+const usualCutoff = 20;
 
 /** Why the dual was not taken, as a clause. */
 export interface Declined {
@@ -112,4 +118,19 @@ function directWork({ variables, at }: LangevinProblem, { settings, magnitudes }
   const { samples, targetError = Infinity } = settings;
   const paths = samples ?? square((direct.relativeSd * largest(magnitudes)) / targetError);
   return paths * at.values.length * variables.length * direct.path;
+}
+
+/** A rough price of RK4 on a dual at the step that the settings give, or 0 if they give none or there is no dual. */
+export function workOfGivenStep(problem: Problem, { step, cutoff = [usualCutoff], basis }: Settings): number {
+  if (step === undefined || problem.kind === 'network' || basis === 'lattice') return 0;
+  try {
+    const { species, reactions } = signedFor(problem).network;
+    const states = species.slice(1).reduce((product, _, i) => product * ((cutoff[i] ?? cutoff[0]) + 1), 1);
+    // A larger box is refused at once.
+    const entries = states < limits.boxStates ? states * reactions.length : 0;
+    return (4 * costs.entry * entries * problem.observables.length * horizonOf(problem)) / step;
+  } catch (error) {
+    if (error instanceof InputError) return 0;
+    throw error;
+  }
 }

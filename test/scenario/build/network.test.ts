@@ -134,7 +134,7 @@ describe('events', () => {
     expect(ratesOf(problems[1])).toEqual([12, 20, 14]);
   });
 
-  test('followers that double at each step are refused', async () => {
+  test('dependent parameters that double at each step are refused', async () => {
     const chain = Array.from({ length: 100 }, (_, i) => `p${i + 1}: p${i} * p${i}`).join(', ');
     const bomb = text.replace('k: 1,', `k: 1, p0: k, ${chain},`).replace('rate: own', 'rate: p100');
     expect(await refusalOf(bomb)).toContain('"p100" follows a parameter that an event sets');

@@ -1,8 +1,8 @@
 import { expect, test } from '@jest/globals';
 import { derive } from '../../../src/index.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
+import { conclude } from '../../../src/solvers/conclude.js';
 import { engineFor } from '../../../src/solvers/registry.js';
-import { conclude } from '../../../src/solvers/rows.js';
 
 function solved(document) {
   const { problems, settings } = buildModel({ document });

@@ -39,9 +39,6 @@ describe('doubt about the series', () => {
       /negative/,
     ],
     ['the noise is quadratic', single(0, 'x^2', 1), /noise grows/],
-    ['the drift explodes', single('x^2', 0.5, 1), /infinity/],
-    ['additive noise lets logistic growth run away', single('x * (1 - x)', 0.3, 0.5), /infinity/],
-    ['the highest power pushes out', single('-x^3 + 0.01 * x^5', 0.3, 0), /infinity/],
   ])('there is some where %s', (_, problem, doubt) => {
     expect(doubtAboutSeries(problem)).toMatch(doubt);
   });

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { mergeTallies } from '../../../src/math/statistics/tally.js';
+import { conclude } from '../../../src/solvers/conclude.js';
 import { networkEngine } from '../../../src/solvers/network.js';
-import { conclude } from '../../../src/solvers/rows.js';
 import { errorOf, everyMethod, problemsOf, rated, tallyOf } from './sampling.js';
 
 const births = (rate) => problemsOf({ species: { X: 0 }, reactions: rated(['-> X', rate]), time: 1 })[0];
