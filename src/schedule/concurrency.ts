@@ -26,7 +26,6 @@ export async function inOrder(steps: Steps, slots: Slots, signal: AbortSignal): 
   signal.addEventListener('abort', cancel);
   for (let rank = 0; steps.more() && (await slots.take(stop.signal)); rank++) {
     const controller = new AbortController();
-    if (failure) controller.abort();
     const done = steps
       .start(controller.signal)
       .catch((error: unknown) => fail(rank, error))
@@ -35,6 +34,8 @@ export async function inOrder(steps: Steps, slots: Slots, signal: AbortSignal): 
         slots.give();
       });
     running.set(rank, { controller, done });
+    // The signal may have aborted while the step began, as from a callback.
+    if (failure) controller.abort();
   }
   await Promise.all([...running.values()].map(({ done }) => done));
   signal.removeEventListener('abort', cancel);

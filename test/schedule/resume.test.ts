@@ -18,7 +18,7 @@ const finer = { targetError: 3e-3, cutoff: [10, 10], walkers: 900 };
 test('a smaller error keeps the old box and walkers while their truncation is small enough', () => {
   const { draws, notice } = start(finer);
   expect(draws).toEqual({ plan: { ...old, targetError: 3e-3 }, goal: 16, ledger });
-  expect(notice).toMatch(/box and walkers are kept/);
+  expect(notice).toMatch(/box, walkers or step are kept/);
 });
 
 test.each([

@@ -28,6 +28,8 @@ export function reopenLangevin(solved: LangevinProblem, settings: Settings, find
       check: { ...answerOf(read(problem)), independent: { skipped: atOwnPoints } },
     });
   }
+  if (check?.axes)
+    throw new InputError('this lattice was too large to keep, so it has values at its own points alone.');
   const { lattice, doubt } = check?.independent ?? {};
   const onLattice = lattice && readLattice(solved, lattice);
   if (estimate?.plan.method === 'direct')

@@ -16,6 +16,9 @@ export const mostLatticeVariables = 3;
 /** Levels that differ by more than this share of an observable's size are too coarse to tell their own error. */
 const widestError = 0.05;
 
+/** The pass that keeps a solution gets so many times the budget, to reach the same level. */
+const keepingWork = 2;
+
 export interface LatticeOptions extends Goal {
   /** The budget, in nominal nanoseconds. */
   readonly work: number;
@@ -51,6 +54,14 @@ export type LatticeResult = LatticeAnswer | LatticeFailure;
  * one within `relativeError` of each observable's size, or until the next level would pass the budget.
  */
 export function solveLattice(problem: LangevinProblem, options: LatticeOptions): LatticeResult {
+  // Keeping solves backward where forward is cheaper. It is a pass of its own, so that it changes no answer.
+  const answer = solveOnce(problem, { ...options, keep: false });
+  if (!options.keep || 'failure' in answer) return answer;
+  const again = solveOnce(problem, { ...options, work: keepingWork * options.work });
+  return 'failure' in again ? answer : { ...answer, kept: again.kept };
+}
+
+function solveOnce(problem: LangevinProblem, options: LatticeOptions): LatticeResult {
   const count = problem.variables.length;
   if (count > mostLatticeVariables) {
     return {
