@@ -1,6 +1,6 @@
 import type { Result } from './model/result.js';
 import type { Derivation, DeriveOptions } from './node/api/derive.js';
-import type { MergeOptions } from './node/api/options.js';
+import type { MergeOptions } from './node/api/session.js';
 import type { Solution } from './node/api/solution.js';
 import type { TrajectoryChunk, TrajectoryOptions } from './node/api/trajectories.js';
 import type { VarianceOptions } from './node/api/variance.js';
@@ -20,7 +20,7 @@ export type { Method } from './solvers/method.js';
 export { methodChoices, methods, methodsReading } from './solvers/methods.js';
 export type { BasisChoice, Choices, LatticeAxis, Result, Row, Shard, Verdict } from './model/result.js';
 export type { ServeOptions };
-export type { MergeOptions, RunOptions, SolveOptions } from './node/api/options.js';
+export type { MergeOptions, RunOptions, SolveOptions } from './node/api/session.js';
 export type { Derivation, DeriveOptions };
 export type { Progress } from './schedule/progress.js';
 export { run } from './node/api/run.js';

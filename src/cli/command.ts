@@ -1,3 +1,7 @@
+import { createRequire } from 'node:module';
+import type { Argv } from 'yargs';
+import { InputError, flagName } from '../index.js';
+import { suggest } from '../suggest.js';
 import type { ExitCode } from './exit.js';
 
 /** A flag is named after its key: `targetError` is `--target-error`. */
@@ -35,3 +39,72 @@ export interface Command<F extends Flags = Flags> {
 
 /** Lets TypeScript work out the types of a command's flags. */
 export const defineCommand = <F extends Flags>(command: Command<F>): Command<F> => command;
+
+/** Reads a command's arguments. Anything that it does not take is refused. */
+export function parseArguments(name: string, command: Command, args: readonly string[]): Omit<Invocation, 'args'> {
+  const refuse = (problem: string): never => {
+    throw new InputError(`${problem} See "dual-ssa ${name} --help".`);
+  };
+  const keys = new Map(Object.keys(command.flags).map((key) => [flagName(key), key]));
+  const parser = yargs()
+    .updateStrings({
+      'Not enough arguments following: %s': '--%s needs a value.',
+      'Argument unexpected for: %s': '--%s takes no value.',
+    })
+    .fail(refuse);
+  for (const [flag, key] of keys) {
+    parser.option(flag, command.flags[key].isSwitch ? { type: 'boolean', nargs: 0 } : { type: 'string', nargs: 1 });
+  }
+  const parsed = parser.parseSync(args);
+
+  const loose = parsed._.map(String);
+  // yargs leaves most unknown flags among the operands, but parses one that begins like a known flag.
+  const stray = Object.keys(parsed).filter((key) => !keys.has(key) && !['_', '$0', '--'].includes(key));
+  const unknown = [...loose, ...stray.map((key) => `--${key}`)].find((arg) => arg.startsWith('-'))?.split('=')[0];
+  const known = Array.from(keys.keys(), (flag) => `--${flag}`);
+  if (unknown) refuse(`${name} does not take ${unknown}.${suggest(unknown, known)}`);
+  const given = [...keys].filter(([flag]) => parsed[flag] !== undefined);
+  const flags = given.map(([flag, key]) => [key, readFlag(flag, command.flags[key], [parsed[flag]].flat())] as const);
+
+  const operands = [...loose, ...((parsed['--'] ?? []) as string[])];
+  const missing = command.operands.slice(operands.length).find((operand) => !operand.startsWith('['));
+  if (missing) refuse(`${name} needs ${missing.replace('...', '')}.`);
+  if (operands.length > command.operands.length && !command.operands.at(-1)?.endsWith('...')) {
+    refuse(`"${operands[command.operands.length]}" is one argument too many for ${name}.`);
+  }
+  return { operands, flags: Object.fromEntries(flags) };
+}
+
+function readFlag(name: string, { isSwitch, read }: Flag, values: readonly unknown[]): unknown {
+  // A flag that lacks its value has swallowed the next flag.
+  const lacking = values.some((value) => typeof value !== 'string' || value === '' || value.startsWith('--'));
+  if (lacking && !isSwitch) throw new InputError(`--${name} needs a value.`);
+  try {
+    return read(values.map(String));
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`--${name}: ${error.message}`) : error;
+  }
+}
+
+// The CommonJS build is one file, so it loads sooner, and it alone wraps help between words.
+const create = createRequire(import.meta.url)('yargs/yargs') as () => Argv;
+
+/** A parser that hands over every value as the text that was typed, and never prints or exits. */
+export function yargs(): Argv {
+  return create()
+    .scriptName('dual-ssa')
+    .locale('en')
+    .help(false)
+    .version(false)
+    .exitProcess(false)
+    .parserConfiguration({
+      'camel-case-expansion': false,
+      'dot-notation': false,
+      'nargs-eats-options': true,
+      'parse-numbers': false,
+      'parse-positional-numbers': false,
+      'populate--': true,
+      'short-option-groups': false,
+      'unknown-options-as-args': true,
+    });
+}

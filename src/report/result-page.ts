@@ -2,10 +2,9 @@ import type { Result } from '../model/result.js';
 import { groupRows, layoutOf } from './layout.js';
 import type { Block, Figure, Section } from './page.js';
 import { courseFigure } from './plots/course.js';
-import { estimatesFigure } from './plots/estimates.js';
+import { estimatesFigure, residualsFigure } from './plots/estimates.js';
 import { histogramFigure } from './plots/histogram.js';
 import { panelOf } from './plots/panel.js';
-import { residualsFigure } from './plots/residuals.js';
 import { excerpt, tableNotes, resultTable } from './result-table.js';
 import { counted } from './text.js';
 

@@ -6,9 +6,11 @@ import { defaultSeed, type Settings } from '../model/settings.js';
 import { samplerOf } from '../solvers/methods.js';
 import { engineFor } from '../solvers/registry.js';
 import { performStep } from '../studies/variance/steps.js';
+import { modelOf, type Job } from './job.js';
+import { createRecent } from './lru.js';
 import { enter, type Ledger } from './reduction-tree.js';
 import { refuseHopeless } from './rounds.js';
-import type { Answer, SampleTask, Task, Answers } from './task.js';
+import type { Answer, SampleTask, Task, Answers, Executor } from './task.js';
 
 type Performers = {
   readonly [Kind in Task['kind']]: (
@@ -51,4 +53,20 @@ function sampleSpan({ settings }: Model, task: SampleTask, problem: Problem): Ta
     ledger = enter(ledger, { first: index, batches: 1, samples: size, tally }, plan.batchSize);
   }
   return ledger[0].tally;
+}
+
+/** Does each task on the calling thread, for profiling and tests. A task under way cannot be interrupted. */
+export function createInThread(): Executor {
+  const models = createRecent<Model>(1);
+  return {
+    capacity: () => 1,
+    grain: 10,
+    perform: <T extends Task>(job: Job, task: T, signal: AbortSignal) =>
+      new Promise<Answer<T>>((resolve) => {
+        signal.throwIfAborted();
+        const model = models(job.id, () => modelOf(job.text));
+        resolve(perform(model, task) as Answer<T>);
+      }),
+    close: () => Promise.resolve(),
+  };
 }

@@ -4,7 +4,7 @@ import type { Model } from '../model/problem.js';
 import type { Shard } from '../model/result.js';
 import { workOfGivenStep } from '../solvers/signed/cheap.js';
 import { eventsIn, momentsOf, samplesIn, type Ledger } from './reduction-tree.js';
-import { shareOf } from './shard.js';
+import { shareOf } from './spans.js';
 import type { Draws, Work } from './state.js';
 import type { Executor } from './task.js';
 

@@ -6,7 +6,7 @@ import { describePlan, samplerOf } from '../solvers/methods.js';
 import type { Check, Plan } from '../solvers/solver.js';
 import { endOf, eventsIn, momentsOf, samplesIn, totalOf, type Entry } from './reduction-tree.js';
 import { isHopeless, samplesNeeded } from './rounds.js';
-import { shareOf } from './shard.js';
+import { shareOf } from './spans.js';
 import { effortOf, noDraws, type Draws, type Work } from './state.js';
 
 const notices = {

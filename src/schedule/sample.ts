@@ -10,8 +10,7 @@ import { jobOf, type Job } from './job.js';
 import { createDurationWarning, longSolve } from './progress.js';
 import { enter, isFull } from './reduction-tree.js';
 import { nextGoal, refuseHopeless } from './rounds.js';
-import { shareOf } from './shard.js';
-import { createCutter } from './spans.js';
+import { shareOf, createCutter } from './spans.js';
 import { findingsOf, noWork, noDraws, type Draws, type Work } from './state.js';
 import type { Executor } from './task.js';
 

@@ -1,6 +1,5 @@
 import type { StreamKey } from '../math/random/stream.js';
-import type { Expansion } from '../math/statistics/expansion.js';
-import type { Tally } from '../math/statistics/tally.js';
+import type { Expansion, Tally } from '../math/statistics/tally.js';
 import type { Problem } from '../model/problem.js';
 import type { BasisChoice, Choices, Row, Verdict, LatticeAxis } from '../model/result.js';
 import type { Settings, MethodName } from '../model/settings.js';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
+import { parseArguments } from '../../src/cli/command.js';
 import { overrideFlags, resultFlags, settingFlags, workFlags } from '../../src/cli/flags.js';
 import { fileNames } from '../../src/cli/page-files.js';
-import { parseArguments } from '../../src/cli/parse.js';
 import { createForecast } from '../../src/cli/progress.js';
 import { commandLine } from '../../src/cli/report.js';
 import { flagName } from '../../src/model/settings.js';

@@ -4,7 +4,7 @@ import { UnreliableError } from '../../src/errors.js';
 import { standardError } from '../../src/math/statistics/moments.js';
 import { buildModel } from '../../src/scenario/build/model.js';
 import { withOverrides } from '../../src/scenario/overrides.js';
-import { createInThread } from '../../src/schedule/in-thread.js';
+import { createInThread } from '../../src/schedule/perform.js';
 import { sampleOn } from '../../src/schedule/sample.js';
 import { conclude } from '../../src/solvers/conclude.js';
 import { arrivals, sweep } from '../support.js';

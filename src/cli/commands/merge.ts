@@ -1,7 +1,7 @@
 import { scenarioOfPart, merge } from '../../index.js';
 import { defineCommand } from '../command.js';
+import { interruptible } from '../exit.js';
 import { pick, resultFlags, workFlags } from '../flags.js';
-import { interruptible } from '../interrupt.js';
 import { tell } from '../output.js';
 import { present } from '../present.js';
 

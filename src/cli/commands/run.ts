@@ -1,7 +1,7 @@
 import { run, outline, type Scenario, type Result } from '../../index.js';
 import { defineCommand } from '../command.js';
+import { interruptible } from '../exit.js';
 import { overrideFlags, resultFlags, settingFlags, workFlags, loadWithFlags } from '../flags.js';
-import { interruptible } from '../interrupt.js';
 import { present } from '../present.js';
 import { withProgressBar } from '../progress.js';
 

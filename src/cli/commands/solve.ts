@@ -1,7 +1,7 @@
 import { solve } from '../../index.js';
 import { defineCommand } from '../command.js';
+import { interruptible } from '../exit.js';
 import { overrideFlags, pick, resultFlags, settingFlags, workFlags, loadWithFlags } from '../flags.js';
-import { interruptible } from '../interrupt.js';
 import { tell } from '../output.js';
 import { present } from '../present.js';
 

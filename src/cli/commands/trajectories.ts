@@ -1,9 +1,8 @@
 import { loadScenario, trajectories } from '../../index.js';
 import { trajectoryCsv, trajectoryHeadings } from '../../report/csv.js';
 import { defineCommand } from '../command.js';
-import { exitCodes } from '../exit.js';
+import { exitCodes, interruptible } from '../exit.js';
 import { output, overrideFlags, pick, sampling, settingFlags, toggle } from '../flags.js';
-import { interruptible } from '../interrupt.js';
 import { print } from '../output.js';
 import { last, number } from '../values.js';
 

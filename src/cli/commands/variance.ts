@@ -2,10 +2,9 @@ import { loadScenario, variance, withStudyOverrides, type VarianceStudy, type Sc
 import { duration } from '../../report/numbers.js';
 import type { Page } from '../../report/page.js';
 import { defineCommand, type Given } from '../command.js';
-import { exitCodes, type ExitCode } from '../exit.js';
+import { exitCodes, interruptible, type ExitCode } from '../exit.js';
 import { refuseOverwrite } from '../files.js';
 import { output, overrideFlags, pick, resultFlags, sampling, settingFlags, toggle, workFlags } from '../flags.js';
-import { interruptible } from '../interrupt.js';
 import { print, stdoutPaint, tell } from '../output.js';
 import { withProgressBar } from '../progress.js';
 import { expected, last, listOf, number, oneOf } from '../values.js';

@@ -1,8 +1,7 @@
 import { serveQueue, InputError } from '../../index.js';
 import { defineCommand } from '../command.js';
-import { exitCodes } from '../exit.js';
+import { exitCodes, interruptible } from '../exit.js';
 import { pick, workFlags } from '../flags.js';
-import { interruptible } from '../interrupt.js';
 import { tell } from '../output.js';
 
 /** The milliseconds that a worker has to hand back its batches. It holds nothing that others cannot draw again. */

@@ -2,8 +2,7 @@ import { InputError, type KeyPath } from '../../errors.js';
 import { limits } from '../../limits.js';
 import { suggest } from '../../suggest.js';
 import { call, constant, named, time, type Expression } from './expression.js';
-import { functions, operations, type Operator } from './operators.js';
-import { infixes, precedence } from './precedence.js';
+import { functions, operations, infixes, precedence, type Operator } from './operators.js';
 import { tokenize, type Token } from './tokenize.js';
 
 const infixBySymbol = new Map(infixes.map((infix) => [infix.symbol, infix]));

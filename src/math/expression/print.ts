@@ -1,5 +1,5 @@
 import type { Expression } from './expression.js';
-import { infixes, precedence } from './precedence.js';
+import { infixes, precedence } from './operators.js';
 
 export interface PrintStyle {
   /** How to write a number that is not negative. By default, with every digit. */

@@ -1,5 +1,3 @@
-import { mergeExpansions, type Expansion } from './expansion.js';
-import { mergeExtremes, type Extremes } from './extremes.js';
 import { mergeHistograms, type Histogram } from './histogram.js';
 import { mergeMoments, type Moments } from './moments.js';
 
@@ -33,4 +31,46 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
     extremes: a.extremes && b.extremes && mergeExtremes(a.extremes, b.extremes),
     expansion: a.expansion && b.expansion && mergeExpansions(a.expansion, b.expansion),
   };
+}
+
+/** What shows, beside its moments, whether a few samples carry each cell. */
+export interface Extremes {
+  readonly least: Float64Array;
+  readonly greatest: Float64Array;
+  /** Sums of the distance from each sample to another. Unlike the variance, it is little moved by a heavy tail. */
+  readonly gaps: Float64Array;
+}
+
+export const emptyExtremes = (cells: number): Extremes => ({
+  least: new Float64Array(cells).fill(Infinity),
+  greatest: new Float64Array(cells).fill(-Infinity),
+  gaps: new Float64Array(cells),
+});
+
+const mergeExtremes = (a: Extremes, b: Extremes): Extremes => ({
+  least: a.least.map((least, cell) => Math.min(least, b.least[cell])),
+  greatest: a.greatest.map((greatest, cell) => Math.max(greatest, b.greatest[cell])),
+  gaps: a.gaps.map((gaps, cell) => gaps + b.gaps[cell]),
+});
+
+/** Numbers by state of a signed network. A state's key reads `species:count` for each count above 0, as in `1:4 2:1`. */
+export interface StateVector {
+  readonly states: readonly string[];
+  readonly values: Float64Array;
+}
+
+/** Named vectors of coefficients, from which a solution is read out at points that were not asked for at first. */
+export type Expansion = Readonly<Record<string, StateVector>>;
+
+/** Adds the vectors that have the same name. */
+function mergeExpansions(a: Expansion, b: Expansion): Expansion {
+  const merged = { ...a };
+  for (const [name, vector] of Object.entries(b)) merged[name] = name in a ? addVectors(a[name], vector) : vector;
+  return merged;
+}
+
+function addVectors(a: StateVector, b: StateVector): StateVector {
+  const sums = new Map(a.states.map((state, i) => [state, a.values[i]]));
+  b.states.forEach((state, i) => sums.set(state, (sums.get(state) ?? 0) + b.values[i]));
+  return { states: [...sums.keys()], values: Float64Array.from(sums.values()) };
 }

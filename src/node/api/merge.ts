@@ -4,11 +4,10 @@ import { samplesIn } from '../../schedule/reduction-tree.js';
 import { resultOf, endingOf, keeping } from '../../schedule/result.js';
 import { sample } from '../../schedule/sample.js';
 import type { Executor } from '../../schedule/task.js';
-import { claimOutput } from '../store/output.js';
 import { joinParts } from '../store/parts.js';
 import { expectProblems } from '../store/read.js';
-import type { MergeOptions } from './options.js';
-import { withSession } from './session.js';
+import { claimOutput } from '../store/target.js';
+import { withSession, type MergeOptions } from './session.js';
 
 /** Joined parts are the first round of the unbroken run, so a merge is that run, resumed. */
 export async function mergeParts(files: readonly string[], options: MergeOptions): Promise<Result> {

@@ -6,16 +6,14 @@ import { follow } from '../../schedule/concurrency.js';
 import { progressOf } from '../../schedule/progress.js';
 import { resultOf, endingOf, keeping } from '../../schedule/result.js';
 import { sample, type Sampling } from '../../schedule/sample.js';
-import { checkShard } from '../../schedule/shard.js';
+import { checkShard } from '../../schedule/spans.js';
 import { noWork, type Work } from '../../schedule/state.js';
 import { createThrottle } from '../../schedule/throttle.js';
 import { idleSettings } from '../../solvers/methods.js';
 import { openCheckpoint } from '../store/checkpoint.js';
 import { originOf } from '../store/content.js';
-import { claimOutput } from '../store/output.js';
-import { claim } from '../store/target.js';
-import type { RunOptions } from './options.js';
-import { withSession, type Session } from './session.js';
+import { claimOutput, claim } from '../store/target.js';
+import { withSession, type RunOptions, type Session } from './session.js';
 
 /**
  * Samples a scenario, and cross-checks the estimates where that can be done. Given the promise of `loadScenario`, it

@@ -7,8 +7,7 @@ import { noWork, findingsOf } from '../../schedule/state.js';
 import { idleSettings } from '../../solvers/methods.js';
 import { originOf } from '../store/content.js';
 import { claim } from '../store/target.js';
-import type { SolveOptions } from './options.js';
-import { withSession } from './session.js';
+import { withSession, type SolveOptions } from './session.js';
 
 /** Solves a scenario without sampling: by RK4 on its master equation, or a Langevin equation also on a lattice. */
 export async function solve(source: Scenario, options: SolveOptions = {}): Promise<Result> {

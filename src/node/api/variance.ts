@@ -11,8 +11,7 @@ import { conduct, noFindings, type Findings } from '../../studies/variance/run.j
 import type { Step, StepAnswer } from '../../studies/variance/steps.js';
 import type { VarianceStudy } from '../../studies/variance/study.js';
 import { askedBoxes } from '../../studies/variance/survey.js';
-import type { RunOptions } from './options.js';
-import { withSession } from './session.js';
+import { withSession, type RunOptions } from './session.js';
 
 /** `time` gives the horizons. `cutoff`, `samples` and `estimator` each narrow an axis to one value. */
 export interface VarianceOptions extends StudyOverrides, Pick<RunOptions, 'workers' | 'signal'> {

@@ -1,16 +1,19 @@
 import { once, setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job as QueuedJob } from 'bullmq';
+import type { Redis } from 'ioredis';
 import type { Tally } from '../../math/statistics/tally.js';
 import { follow } from '../../schedule/concurrency.js';
+import { digest, type Job } from '../../schedule/job.js';
+import { createRecent } from '../../schedule/lru.js';
 import { failureOf, type Outcome } from '../../schedule/task.js';
 import { engineVersion } from '../package.js';
 import { createPool, type Pool } from '../pool/pool.js';
-import { exactJson } from '../store/exact.js';
+import { exactJson } from '../store/envelope.js';
+import { describeIssue } from '../store/schemas.js';
 import { parseAddress, type Address } from './address.js';
 import { connect, isRefusal, starting, unusable, within, type Connection } from './connection.js';
-import { createIntake, Refusal } from './intake.js';
-import { keyLife, queueName, refused, repliesKey, scenarioKey, type Reply } from './protocol.js';
+import { keyLife, queueName, refused, repliesKey, scenarioKey, order, type Reply, type Order } from './protocol.js';
 
 export interface ServeOptions {
   /** The threads that draw batches. The default is one for each core, within a container's quota. */
@@ -155,5 +158,38 @@ function createProcessor(
     const key = repliesKey(order.run);
     const text = exactJson({ id: queued.id ?? '', outcome } satisfies Reply);
     await Promise.all([redis.rpush(key, text), redis.expire(key, keyLife)]);
+  };
+}
+
+/** A job that no retry would make acceptable. */
+export class Refusal extends Error {}
+
+/** Checks the data of a queued job, and fetches its scenario. The threads check that as they would any other. */
+function createIntake(redis: Redis): (data: unknown) => Promise<{ order: Order; job: Job }> {
+  const recent = createRecent<{ job?: Job }>(4);
+
+  async function fetchJob(id: string): Promise<Job> {
+    const text = await redis.get(scenarioKey(id));
+    // A coordinator that is still there stores it again before the next try.
+    if (text === null) throw new Error('its scenario is not in Redis');
+    if (digest(text) !== id) throw new Refusal('its scenario does not match its checksum.');
+    return { id, text };
+  }
+
+  return async (data) => {
+    // The version comes first, since another version's jobs may have another shape.
+    const engine = (data as Partial<Order> | null)?.engine;
+    if (typeof engine === 'string' && engine !== engineVersion) {
+      throw new Refusal(
+        `it is for dual-ssa ${engine.replace(/[^\w.+-]/g, '?').slice(0, 40)}, and the worker runs ${engineVersion}. ` +
+          'Install the same version on every machine.',
+      );
+    }
+    const parsed = order.safeParse(data);
+    if (!parsed.success) throw new Refusal(`it is malformed (${describeIssue(parsed.error)}).`);
+    const kept = recent(parsed.data.scenario, () => ({}));
+    const job = kept.job ?? (await fetchJob(parsed.data.scenario));
+    kept.job ??= job;
+    return { order: parsed.data, job: kept.job };
   };
 }

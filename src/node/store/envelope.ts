@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
+import { endianness } from 'node:os';
 import { InputError } from '../../errors.js';
 import type { Contents, Kind } from './content.js';
-import { exactJson } from './exact.js';
 import { formatVersion, migrate } from './migrate.js';
 
 /** How a file of any version starts. */
@@ -75,4 +75,26 @@ export function unseal(bytes: Buffer, kind: Kind, file: string): unknown {
 export function damaged(file: string, cause: string): InputError {
   const advice = 'It was left as it is. Restore a copy, or move it away and run again.';
   return new InputError(`this file is damaged: ${cause}. ${advice}`, { file });
+}
+
+/**
+ * JSON that loses no double. A vector becomes the base64 of its little-endian bytes, and a number that JSON lacks
+ * becomes its name. The schemas know where to expect them, so no key or text of a user's can be mistaken for one.
+ */
+export function exactJson(data: unknown): string {
+  return JSON.stringify(data, (_key, value: unknown) => {
+    if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
+    if (!ArrayBuffer.isView(value)) return value;
+    return littleEndian(Buffer.from(value.buffer, value.byteOffset, value.byteLength)).toString('base64');
+  });
+}
+
+/** The vector, or nothing if the bytes are no whole number of doubles. */
+export function readDoubles(base64: string): Float64Array | undefined {
+  const bytes = Buffer.from(base64, 'base64');
+  return bytes.length % 8 === 0 ? new Float64Array(new Uint8Array(littleEndian(bytes)).buffer) : undefined;
+}
+
+function littleEndian(bytes: Buffer): Buffer {
+  return endianness() === 'LE' ? bytes : Buffer.from(bytes).swap64();
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { enter, gapsIn, samplesIn } from '../../schedule/reduction-tree.js';
 import { drawsAlike, sameData } from '../../schedule/resume.js';
-import { shareOf } from '../../schedule/shard.js';
+import { shareOf } from '../../schedule/spans.js';
 import { effortOf, noDraws, type Draws, type Work } from '../../schedule/state.js';
 import { engineVersion } from '../package.js';
 import { differenceOf, markRelease, releaseNotice, type Contents, type Origin } from './content.js';

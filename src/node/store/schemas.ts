@@ -1,11 +1,9 @@
 // What saved files and queued jobs may hold. Each schema lists every field of its type, or it does not compile.
 import { z } from 'zod';
 import { limits } from '../../limits.js';
-import type { StateVector } from '../../math/statistics/expansion.js';
-import type { Extremes } from '../../math/statistics/extremes.js';
 import type { Histogram } from '../../math/statistics/histogram.js';
 import type { Moments } from '../../math/statistics/moments.js';
-import type { Tally } from '../../math/statistics/tally.js';
+import type { StateVector, Extremes, Tally } from '../../math/statistics/tally.js';
 import type { BasisChoice, Shard, LatticeAxis } from '../../model/result.js';
 import { basisNames, estimators, type MethodName, type Estimator } from '../../model/settings.js';
 import type { Entry, Span } from '../../schedule/reduction-tree.js';
@@ -23,7 +21,7 @@ import type {
   Independent,
   Sampled,
 } from '../../solvers/solver.js';
-import { readDoubles } from './exact.js';
+import { readDoubles } from './envelope.js';
 
 export type Shape<T> = { readonly [K in keyof Required<T>]: z.ZodType<T[K]> };
 

@@ -1,6 +1,9 @@
 import { existsSync } from 'node:fs';
 import { InputError } from '../../errors.js';
-import type { Contents, Kind } from './content.js';
+import type { Shard } from '../../model/result.js';
+import type { Work } from '../../schedule/state.js';
+import type { Findings } from '../../solvers/solver.js';
+import type { Contents, Kind, Origin } from './content.js';
 import { onFile, probe, readStart, realPath, removeDeadDrafts, writeAtomically } from './disk.js';
 import { headBytes, readHead, seal } from './envelope.js';
 
@@ -41,4 +44,22 @@ export function claim<K extends Kind>(kind: K, file: string): Target<K> {
       });
     return { file, realPath: path, existed: known !== undefined, write };
   });
+}
+
+/** The file of `save`: a solution, or a shard's part. */
+export interface Output {
+  readonly realPath: string;
+  write(work: readonly Work[], findings: readonly Findings[]): void;
+}
+
+export function claimOutput(file: string, origin: Origin, shard?: Shard): Output {
+  if (shard) {
+    const part = claim('part', file);
+    return { realPath: part.realPath, write: (work) => part.write({ ...origin, shard, work }) };
+  }
+  const solution = claim('solution', file);
+  return {
+    realPath: solution.realPath,
+    write: (_, findings) => solution.write({ ...origin, sampled: true, findings }),
+  };
 }

@@ -1,7 +1,6 @@
-import { emptyExtremes, type Extremes } from '../../math/statistics/extremes.js';
 import { capacityFor, histogramOf, type Histogram } from '../../math/statistics/histogram.js';
 import { emptyMoments, type Moments } from '../../math/statistics/moments.js';
-import type { Tally } from '../../math/statistics/tally.js';
+import { emptyExtremes, type Extremes, type Tally } from '../../math/statistics/tally.js';
 import { cellCount } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { brokenObservable } from './faults.js';

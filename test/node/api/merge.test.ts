@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import { merge, openSolution, run } from '../../../src/index.js';
 import { readSaved } from '../../../src/node/store/read.js';
 import { claim } from '../../../src/node/store/target.js';
-import { shareOf } from '../../../src/schedule/shard.js';
+import { shareOf } from '../../../src/schedule/spans.js';
 import { arrivals, bytes, ornsteinUhlenbeck, scratch, sweep } from '../../support.js';
 
 const path = scratch();

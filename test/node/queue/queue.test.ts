@@ -14,9 +14,9 @@ import { InputError, run, serveQueue } from '../../../src/index.js';
 import { engineVersion } from '../../../src/node/package.js';
 import { openQueue } from '../../../src/node/queue/coordinator.js';
 import { queueName, repliesKey, scenarioKey } from '../../../src/node/queue/protocol.js';
-import { exactJson } from '../../../src/node/store/exact.js';
-import { createInThread } from '../../../src/schedule/in-thread.js';
+import { exactJson } from '../../../src/node/store/envelope.js';
 import { jobOf } from '../../../src/schedule/job.js';
+import { createInThread } from '../../../src/schedule/perform.js';
 import { sampleOn } from '../../../src/schedule/sample.js';
 import { arrivals, builtFile, bytes, scratch, sweep, until } from '../../support.js';
 

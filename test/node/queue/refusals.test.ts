@@ -12,7 +12,7 @@ import { hasRedis, startRedis } from '../../../scripts/redis.js';
 import { InputError, serveQueue } from '../../../src/index.js';
 import { openQueue } from '../../../src/node/queue/coordinator.js';
 import { permissions } from '../../../src/node/queue/protocol.js';
-import { createInThread } from '../../../src/schedule/in-thread.js';
+import { createInThread } from '../../../src/schedule/perform.js';
 import { sampleOn } from '../../../src/schedule/sample.js';
 import { bin } from '../../cli/sandbox.js';
 import { arrivals, scratch, until } from '../../support.js';

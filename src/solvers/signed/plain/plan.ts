@@ -1,9 +1,8 @@
 import { UnreliableError } from '../../../errors.js';
-import { log2, pow, square } from '../../../math/elementary.js';
+import { log2, pow, square, log } from '../../../math/elementary.js';
 import type { StreamKey } from '../../../math/random/stream.js';
 import { largest } from '../../../math/statistics/max-norm.js';
 import { standardDeviation } from '../../../math/statistics/moments.js';
-import { weightTail } from '../../../math/statistics/tail-index.js';
 import { cellsOf, describeRow, observableOf } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { PlainPlan } from '../../solver.js';
@@ -108,4 +107,16 @@ export function heavyTail(
   const index = weights.findIndex((drawn) => !(weightTail(drawn) < 0.5));
   if (index < 0) return undefined;
   return `the weights for ${problem.observables[index].name} have a tail too heavy for any error bar.`;
+}
+
+/**
+ * Hill's estimate of how heavy the tail of some weights is: k, where the chance of a size above w falls like w^(-1/k).
+ * The variance is finite for k under 1/2. It looks at the largest √n of n weights.
+ */
+export function weightTail(weights: readonly number[]): number {
+  const sizes = Float64Array.from(weights, Math.abs).sort();
+  const tail = Math.floor(Math.sqrt(sizes.length));
+  if (tail === 0 || sizes[sizes.length - 1] === 0) return 0;
+  const threshold = sizes[sizes.length - 1 - tail];
+  return sizes.subarray(-tail).reduce((total, size) => total + log(size / threshold), 0) / tail;
 }

@@ -1,4 +1,4 @@
-import type { Expansion, StateVector } from '../../../math/statistics/expansion.js';
+import type { Expansion, StateVector } from '../../../math/statistics/tally.js';
 import type { Coefficients } from '../coefficients.js';
 import { parseCounts, printCounts, type Counts } from '../counts.js';
 

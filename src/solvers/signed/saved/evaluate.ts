@@ -1,8 +1,7 @@
 import { InputError } from '../../../errors.js';
 import { square } from '../../../math/elementary.js';
-import type { Expansion } from '../../../math/statistics/expansion.js';
 import type { Moments } from '../../../math/statistics/moments.js';
-import type { Tally } from '../../../math/statistics/tally.js';
+import type { Expansion, Tally } from '../../../math/statistics/tally.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { Check, Findings, SignedPlan } from '../../solver.js';
 import { signedFor, type DualProblem } from '../candidate-duals.js';
