@@ -9,7 +9,9 @@ import { boundOf, farReach, valueAtStart } from './question.js';
 const shareOfStart = 1e-9;
 /** The second is by the number of variables, as only one can afford to resolve far tails. */
 const shareOfStep = [1e-6, 1e-4, 1e-4];
-/** And it is far above what the steppers add to keep clear of subnormal numbers. */
+/** A bounded observable, such as a sigmoid, may have its step this many ranges away. */
+const stepReach = 3;
+/** The size is also far above what the steppers add to keep clear of subnormal numbers. */
 const leastMagnitude = 1e30 * tiny;
 /** Rounding leaves at least this share of an observable's size in doubt. */
 export const leastError = 1e-13;
@@ -133,12 +135,9 @@ function leastMagnitudes({ equation, question }: Task, { ranges }: Pilot): Float
   const horizon = times[times.length - 1];
   for (const [i, target] of targets.entries()) {
     const near = (reach: number): number => boundOf(target, equation, horizon, ranges, reach);
-    raise(
-      i,
-      target.field.breaks
-        ? shareOfStep[ranges.length - 1] * (near(0) || near(farReach))
-        : shareOfStart * near(Infinity),
-    );
+    const bound = near(Infinity);
+    const height = target.field.breaks ? near(0) || near(farReach) : bound && near(stepReach);
+    raise(i, Math.max(shareOfStep[ranges.length - 1] * height, shareOfStart * bound));
   }
   for (const { start, target } of pairs) raise(target, shareOfStart * valueAtStart(targets[target], starts[start]));
   return floors;

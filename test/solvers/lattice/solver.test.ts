@@ -79,6 +79,17 @@ describe('one variable', () => {
       1,
       () => 1 - 1.1 ** 2 / 2,
     ],
+    [
+      'a gene that feeds back on itself',
+      { drift: '0.21 + 1.72 * x^2 / (1 + x^2) - x', noise: '0.388 * sqrt(x)' },
+      'x',
+      300,
+      0.421,
+      () => [
+        stationaryMean((x) => (x ** 0.42 * (1 + x * x) ** 1.72 * exp(-2 * x)) ** (0.388 ** -2) / x, 1e-9, 8),
+        1e-9,
+      ],
+    ],
     ['a jump of the drift', { drift: 'if(x > 0.2, -2, 1)', noise: 1 }, 'x > 0.2', 100, 1, () => 1 / 3],
     ['a jump of the noise', { drift: 0, noise: 'if(x > 0.3, 2, 1)' }, 'x > 0.3', 1, 0.3, () => 1 / 3],
     [
