@@ -1,4 +1,4 @@
-import { elementary } from '../wasm/elementary.js';
+import * as elementary from '../elementary.js';
 
 /** What an operator or function of the formula language computes. Truth is 1 and falsehood 0. */
 export interface Operation {
