@@ -29,7 +29,7 @@ export function conclude(problem: Problem, settings: Settings, findings: Finding
     );
   if (evidence.raised.includes(true)) {
     about.notes.push(
-      'The samples of some rows lack a rare outcome, so their error bars are widened to hold the cross-check.',
+      'The samples of some rows lack a rare outcome, so their error bars are widened.',
     );
   }
   return { ...judgement, ...about, rows: correctedRows(evidence, problems, repeat !== undefined) };

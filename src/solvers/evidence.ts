@@ -3,8 +3,8 @@ import { slotsOf } from '../math/expression/evaluator.js';
 import { createEnclosure } from '../math/expression/interval.js';
 import { coarsen, quantileOf, type Histogram } from '../math/statistics/histogram.js';
 import { standardDeviation, standardError } from '../math/statistics/moments.js';
-import { cellsOf, describeRow, horizonOf } from '../model/cells.js';
-import type { Problem } from '../model/problem.js';
+import { cellsOf, describeRow, horizonOf, observableOf } from '../model/cells.js';
+import type { LangevinProblem, Problem } from '../model/problem.js';
 import type { Row } from '../model/result.js';
 import type { Settings } from '../model/settings.js';
 import type { Assessment } from './method.js';
@@ -69,7 +69,11 @@ export interface Evidence {
   readonly check?: Check;
 }
 
-type Assessed = Sampled & Partial<Assessment>;
+type Assessed = Sampled &
+  Partial<Assessment> & {
+    /** For each cell whose error bar is unsure, the most that one path could move its mean by. */
+    readonly resolution?: readonly number[];
+  };
 
 export function gatherEvidence(
   problem: Problem,
@@ -77,10 +81,7 @@ export function gatherEvidence(
   samplings: readonly Sampled[],
   check?: Check,
 ): Evidence {
-  const assessed = samplings.map((each): Assessed => ({
-    ...each,
-    ...samplerOf(each.plan).assess?.(problem, each.plan, each.tally),
-  }));
+  const assessed = samplings.map((each) => assess(problem, each));
   const estimate = assessed.find(({ plan }) => !plan.checks);
   const paths = assessed.find(({ plan }) => plan.checks);
   const rows = cellsOf(problem).map((place, cell): Row => ({
@@ -101,7 +102,7 @@ export function gatherEvidence(
       ({ stderr = 0 }, cell) =>
         !!estimate && !check?.sd && stderr > farTooNarrow * standardError(estimate.tally.moments, cell),
     ),
-    unbounded: estimate?.unsure?.some(Boolean) ? unboundedIn(problem) : new Set<string>(),
+    unbounded: new Set(rows.filter((_, cell) => estimate?.resolution?.[cell] === Infinity).map((row) => row.observable)),
     check,
   };
   return {
@@ -110,16 +111,31 @@ export function gatherEvidence(
   };
 }
 
-function unboundedIn(problem: Problem): Set<string> {
-  if (problem.kind !== 'langevin') return new Set();
+function assess(problem: Problem, sampled: Sampled): Assessed {
+  const assessment = samplerOf(sampled.plan).assess?.(problem, sampled.plan, sampled.tally);
+  if (problem.kind !== 'langevin' || !assessment?.unsure?.some(Boolean)) return { ...sampled, ...assessment };
+  const spans = spansOf(problem);
+  const resolution = assessment.unsure.map((reason, cell) =>
+    reason ? spans[observableOf(problem, cell)] / sampled.tally.moments.count : 0,
+  );
+  return { ...sampled, ...assessment, resolution };
+}
+
+/** How far apart two values of each observable can be. */
+function spansOf(problem: LangevinProblem): number[] {
   const { names } = problem.at;
   const [lower, upper] = [-1e100, 1e100].map((end) => new Float64Array(names.length).fill(end));
-  const isBounded = ({ formula }: (typeof problem.observables)[number]): boolean => {
+  return problem.observables.map(({ formula }) => {
     const enclose = createEnclosure(formula.expression, slotsOf(names), () => true);
     const { low, high } = enclose({ lower, upper, from: 0, to: horizonOf(problem) });
-    return high - low < 1e50;
-  };
-  return new Set(problem.observables.filter((each) => !isBounded(each)).map(({ name }) => name));
+    return high - low < 1e50 ? high - low : Infinity;
+  });
+}
+
+/** What paths may have missed of a cell: what one of them could add, or less where a check has that `error`. */
+function unseenBy({ resolution }: Assessed, cell: number, error = Infinity): number {
+  const unseen = Math.min(resolution?.[cell] ?? 0, error);
+  return Number.isFinite(unseen) ? unseen : 0;
 }
 
 function sourceOf({ kind }: Problem, estimate?: Sampled, check?: Check): Source {
@@ -168,11 +184,10 @@ function errorOf(estimate: Assessed, cell: number, { reference, sd, independent 
   } = estimate;
   const [own, exact] = [standardError(moments, cell), (sd?.[cell] ?? 0) / Math.sqrt(moments.count)];
   const distance = (values: Float64Array): number => Math.abs(moments.mean[cell] - values[cell]);
-  if (estimate.unsure?.[cell] && independent?.values && independent.errors) {
-    return Math.max(
-      own,
-      distance(independent.values) - allowed * (independent.errors[cell] + (estimate.bias?.[cell] ?? 0)),
-    );
+  if (estimate.unsure?.[cell]) {
+    const { values, errors } = independent ?? {};
+    const missed = values && errors ? distance(values) - allowed * (errors[cell] + (estimate.bias?.[cell] ?? 0)) : 0;
+    return Math.max(own, missed, unseenBy(estimate, cell, errors?.[cell]));
   }
   if (plan.method === 'population' && reference) {
     const gap = distance(reference);
@@ -186,7 +201,8 @@ function checkingFigures(paths: Assessed | undefined, cell: number, settings: Se
   if (method && values && errors) return { independent: { method, mean: values[cell], error: errors[cell] } };
   if (!paths) return {};
   const { moments } = paths.tally;
-  const direct = { mean: moments.mean[cell], stderr: standardError(moments, cell), bias: paths.bias?.[cell] ?? 0 };
+  const stderr = Math.max(standardError(moments, cell), unseenBy(paths, cell));
+  const direct = { mean: moments.mean[cell], stderr, bias: paths.bias?.[cell] ?? 0 };
   return {
     ...(settings.check === 'direct' && { direct }),
     ...(check?.independent && {

@@ -154,6 +154,19 @@ test('a heavy-tailed mean that nothing checks is refused', async () => {
   });
 });
 
+test('paths that all miss an outcome do not claim that it cannot happen', async () => {
+  // The mean is 1/e and the standard deviation 0.6575, so 3.5 lies 4.763 of them away.
+  const [scenario, truth] = [relaxing({ far: 'x > 3.5' }), 9.5e-7];
+  const [alone] = (await run(scenario, { samples: 1000, check: 'none' })).rows;
+  expect(alone).toMatchObject({ mean: 0, stderr: 1 / 1000 });
+  const [checked] = (await run(scenario, { samples: 1000 })).rows;
+  expect(checked.stderr / truth).toBeCloseTo(1, 1);
+  // This chance, of 1e-22, is below the lattice's own error too.
+  const [remote] = (await run(relaxing({ far: 'x > 6.8' }), { samples: 1000 })).rows;
+  expect(remote.stderr).toBeGreaterThan(1e-22);
+  expect(remote.stderr).toBeLessThan(1e-8);
+});
+
 test('neither saving nor a checkpoint changes an answer or its check', async () => {
   const scenario = relaxing({ a: 'abs(x)', b: 'cos(x^2)', c: 'x^2', d: 'x^3' });
   expect(await solve(scenario, { save: path('kept') })).toEqual(await solve(scenario));
