@@ -152,7 +152,7 @@ export function differences({ parameters, calculus, sde }, place) {
   }
 
   return (observable, time, starts) => {
-    const [coarse, middle, fine] = [500, 1000, 2000].map((cells) => solve(observable, time, starts, cells));
+    const [coarse, middle, fine] = [512, 1024, 2048].map((cells) => solve(observable, time, starts, cells));
     return starts.map((_, i) => {
       const [first, mean] = [(4 * middle[i] - coarse[i]) / 3, (4 * fine[i] - middle[i]) / 3];
       // A threshold falls anywhere in its cell, so the extrapolation may gain nothing.

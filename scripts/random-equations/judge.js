@@ -49,7 +49,8 @@ export function judge(command, results, answerTo) {
       isOutside: against.length > 0 || !Number.isFinite(mean + allowed),
       isJudged: references.length > 0,
       isUseful: errorOf(row) <= useful[command] * size,
-      z: best?.accuracy < stderr / 3 ? (mean - best.mean) / stderr : undefined,
+      // The gap in standard errors, where those are the largest of its errors.
+      z: best?.accuracy < stderr / 3 && biasOf(row) < stderr ? (mean - best.mean) / stderr : undefined,
     };
   });
   return {
