@@ -26,6 +26,12 @@ const numericalSlack = 1e-7;
  */
 const skewed = { least: 4, most: 30 };
 
+/**
+ * An outcome that n checking paths would meet fewer times than this, on average, may be missed by them all and leave no
+ * trace in their error bar. It moves a mean by about that many n-ths of the observable's size.
+ */
+const unseenOutcomes = 5;
+
 /** An error bar that is raised by this factor was misleading. */
 const farTooNarrow = 3;
 
@@ -102,7 +108,9 @@ export function gatherEvidence(
       ({ stderr = 0 }, cell) =>
         !!estimate && !check?.sd && stderr > farTooNarrow * standardError(estimate.tally.moments, cell),
     ),
-    unbounded: new Set(rows.filter((_, cell) => estimate?.resolution?.[cell] === Infinity).map((row) => row.observable)),
+    unbounded: new Set(
+      rows.filter((_, cell) => estimate?.resolution?.[cell] === Infinity).map((row) => row.observable),
+    ),
     check,
   };
   return {
@@ -280,10 +288,11 @@ function compare(
   } else if (paths && paths.tally.moments.count > 1 && !blind[cell]) {
     const { moments } = paths.tally;
     const theirs = standardError(moments, cell);
+    const unseen = theirs > 0 ? (unseenOutcomes * sizes[cell]) / moments.count : 0;
     add(
       'direct simulation',
       moments.mean[cell],
-      (stderr + theirs > 0 ? allowed : allowedWithoutSamples) * (own + (paths.bias?.[cell] ?? 0)),
+      (stderr + theirs > 0 ? allowed : allowedWithoutSamples) * (own + (paths.bias?.[cell] ?? 0)) + unseen,
       {
         stderr: hypot(stderr, theirs),
         samples: Math.min(samples, moments.count),

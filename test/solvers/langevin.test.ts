@@ -1,5 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { loadScenario, openSolution, run, solve } from '../../src/index.js';
+import { doubleWell, trueEscape } from '../double-well.js';
 import { scratch } from '../support.js';
 
 const path = scratch();
@@ -24,6 +25,13 @@ function expectRight({ mean, stderr = 0, truncation = 0, bias = 0 }, truth, wide
 }
 
 describe('auto', () => {
+  test('does not let a few thousand paths that all miss a rare escape refute the lattice', async () => {
+    const { verdict, rows } = await solve(doubleWell, { time: 5, at: { x: { from: -1.2, to: 1.2, points: 49 } } });
+    expect(verdict).toBe('agrees');
+    expect(rows).toHaveLength(98);
+    for (const row of rows) expectRight(row, trueEscape(row), 1e-6);
+  });
+
   test('takes the dual where it is sound and cheap, and the lattice confirms it', async () => {
     for (const command of [run, solve]) {
       const { verdict, notes, choices, rows } = await command(relaxing({ square: 'x^2' }));
