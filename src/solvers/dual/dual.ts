@@ -18,6 +18,14 @@ export function defaultChoice(coordinate: Coordinate): BasisChoice {
   return { variable: coordinateName(coordinate), basis, scale: 1, centre: 0 };
 }
 
+/** Whether these choices change nothing. */
+export function areDefaults({ coordinates }: PolynomialSystem, chosen: readonly BasisChoice[]): boolean {
+  const usual = new Map(coordinates.map(defaultChoice).map(({ variable, basis }) => [variable, basis]));
+  return chosen.every(
+    ({ variable, basis, scale, centre }) => basis === usual.get(variable) && scale === 1 && centre === 0,
+  );
+}
+
 /**
  * The birth-death process whose weighted samples give the problem's expectations. `chosen` overrides the default bases.
  */

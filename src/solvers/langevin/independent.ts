@@ -27,6 +27,9 @@ const work = {
   asked: 5e9,
 };
 
+/** Unasked paths stop at so many times the target error, which is about as fine as a verdict needs them to be. */
+const pathsOfTarget = 2;
+
 const turnedOff: Independent = { skipped: checkTurnedOff };
 
 function workFor(method: 'lattice' | 'paths', { swept }: LangevinProblem, settings: Settings, plan?: Plan): number {
@@ -64,8 +67,10 @@ export function planPathsAsCheck(
   plan?: Plan,
 ): DirectPlan {
   // Unless paths were asked for, a step that is given is RK4's.
-  const step = settings.check === 'direct' ? settings.step : undefined;
-  const aim = { precision: plan?.targetError, work: workFor('paths', problem, settings, plan) };
+  const asked = settings.check === 'direct';
+  const step = asked ? settings.step : undefined;
+  const precision = plan?.targetError && plan.targetError * (asked ? 1 : pathsOfTarget);
+  const aim = { precision, work: workFor('paths', problem, settings, plan) };
   return { ...planDirect(problem, { step }, pilot, aim), checks: true };
 }
 

@@ -12,8 +12,11 @@ import type { Scheme } from './schemes.js';
 // A global is slow to look up in a sandbox, and these are used at every step.
 const { ceil, max, sqrt } = Math;
 
-/** The bytes of normal variates that are kept, so that the next start can use them again. They fit the second cache. */
-const tapeBytes = 2 ** 18;
+/**
+ * The bytes of normal variates that are kept. For one start they fit the second cache. A further start uses them again
+ * if all were kept, and reading them from far memory is still quicker than making them anew.
+ */
+const tapeBytes = { oneStart: 2 ** 18, several: 2 ** 22 };
 
 /** A compiled equation and its memory. It holds one block of paths at a time. */
 export interface Kernel {
@@ -103,7 +106,8 @@ function layOut(problem: LangevinProblem, equation: Equation, program: Program, 
     values: [0, 1].map(() => reserve(perPath(problem.observables.length))),
     means: reserve(perPath(1)),
   };
-  const tapeStart = reserve(max(tapeBytes, 2 * perPath(equation.processes.length)));
+  const kept = problem.at.values.length > 1 ? tapeBytes.several : tapeBytes.oneStart;
+  const tapeStart = reserve(max(kept, 2 * perPath(equation.processes.length)));
   memory.grow(max(0, ceil((end - memory.buffer.byteLength) / 2 ** 16)));
   const bytes = new Uint8Array(memory.buffer);
   constants.forEach(({ buffer }, i) => bytes.set(new Uint8Array(buffer), address.constants + pairBytes * i));

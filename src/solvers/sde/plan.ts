@@ -1,5 +1,6 @@
 import { UnreliableError } from '../../errors.js';
 import { limits } from '../../limits.js';
+import { isZero } from '../../math/expression/expression.js';
 import type { StreamKey } from '../../math/random/stream.js';
 import { cellCount, horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
@@ -9,11 +10,17 @@ import { amounts, costAt, forecast, type Forecast, type Goal } from './forecast.
 import { kernelOf } from './kernel.js';
 import { leap, runPilot, steadily, survey, type Pilot } from './pilot.js';
 import { mostLanes } from './program.js';
-import { binningCost } from './sampler.js';
+import { binningCost, startsOf } from './sampler.js';
 import type { Scheme } from './schemes.js';
 
 /** Nominal nanoseconds for a pilot, a batch, a run that nobody sized, one that nobody notices, and at most for one path. */
 const work = { pilot: 4e7, batch: 1e7, usualRun: 2e9, trifle: 2e7, path: 1e10 };
+
+/**
+ * Nominal nanoseconds for each variable: that a thread takes to write and compile the kernel, and that the simplest path
+ * takes in the fewest steps.
+ */
+const perVariable = { compiling: 2e6, path: 2 };
 
 /** The samples of a pilot, and how many pilots there may be. */
 const pilots = { fewestSamples: 16, mostSamples: 16_384, most: 6 };
@@ -44,6 +51,7 @@ export function planDirect(
   const { step: given } = settings;
   const { samples, targetError }: Settings = crossCheck ? {} : settings;
   const binned = !crossCheck && Boolean(settings.quantiles ?? settings.histogram);
+  if (crossCheck && leastWork(problem) > 2 * crossCheck.work) throw tooDear();
   const noisy = kernelOf(problem, scheme).equation.processes.length > 0;
   const goal: Goal = { budget: crossCheck?.work ?? work.usualRun, samples, targetError, crossCheck, noisy };
   if (given) checkStep(problem, scheme, given);
@@ -85,7 +93,11 @@ export function planDirect(
   const { twinShare, cost, count } = forecast(goal, first, pilot, level);
   if (!(cost < work.path)) throw tooManySteps();
   if (crossCheck && count * cost > 2 * goal.budget) throw tooDear();
-  const batchSize = batchSizeFor(cost, binned ? mostBinned / cellCount(problem) : limits.batchSize);
+  // A small check is one batch, since a second thread would take longer to compile the kernel than it could save.
+  const isSmall = crossCheck && count * cost < perVariable.compiling * problem.variables.length;
+  const batchSize = isSmall
+    ? 1 << (32 - Math.clz32(Math.min(count, limits.batchSize - 1)))
+    : batchSizeFor(cost, binned ? mostBinned / cellCount(problem) : limits.batchSize);
   return {
     method: 'direct',
     ...first.orderAt(level),
@@ -98,6 +110,12 @@ export function planDirect(
     sampleCost: costAt(pilot, level, clamp(mostLanes / batchSize, twinShare, 1)) + (binned ? binningCost(problem) : 0),
     ...(samples === undefined && targetError && { targetError }),
   };
+}
+
+/** What the fewest paths would take at least. It is known without a kernel. */
+function leastWork(problem: LangevinProblem): number {
+  const noisy = problem.variables.filter(({ noise }) => noise.some(({ factor }) => !isZero(factor.expression)));
+  return amounts.least * startsOf(problem).length * noisy.length * perVariable.path;
 }
 
 /** A power of two. A narrow block wastes time on directing its steps, so it is taken only where paths are very dear. */

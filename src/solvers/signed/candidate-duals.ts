@@ -2,7 +2,7 @@ import type { LangevinProblem, SignedProblem } from '../../model/problem.js';
 import type { BasisChoice } from '../../model/result.js';
 import type { Settings } from '../../model/settings.js';
 import { candidateBases, rangeOfStarts, type Range } from '../dual/choices.js';
-import { deriveDual } from '../dual/dual.js';
+import { areDefaults, deriveDual } from '../dual/dual.js';
 import { polynomialSystem } from '../dual/system.js';
 import { reachesOf } from './reach.js';
 
@@ -25,7 +25,14 @@ export function candidateDuals(
 ): { preferred: Dual; alternatives?: () => Dual[] } {
   if (problem.kind === 'signed') return { preferred: { signed: problem } };
   const system = polynomialSystem(problem);
-  const dualIn = (bases: readonly BasisChoice[]): Dual => ({ signed: deriveDual(problem, system, bases), bases });
+  // The ranges are read off the dual in plain powers, which then is mostly the preferred one too.
+  let inPowers: SignedProblem | undefined;
+  const dualIn = (bases: readonly BasisChoice[]): Dual => ({
+    signed: areDefaults(system, bases)
+      ? (inPowers ??= deriveDual(problem, system, []))
+      : deriveDual(problem, system, bases),
+    bases,
+  });
 
   let ranges: Map<string, Range> | undefined;
   const { preferred, alternatives } = candidateBases(system, settings, {

@@ -17,11 +17,20 @@ export interface Reach {
 /** So many points are enough to feel the drift and the noise. All of them set the range. */
 const mostProbes = 200;
 
+const knownReaches = new WeakMap<SignedProblem, ReadonlyMap<Readout, Reach>>();
+
+/** A rough reach for each read-out in powers, in units of its z. */
+export function reachesOf(problem: SignedProblem): ReadonlyMap<Readout, Reach> {
+  const reaches = knownReaches.get(problem) ?? findReaches(problem);
+  knownReaches.set(problem, reaches);
+  return reaches;
+}
+
 /**
- * A rough reach for each read-out in powers, in units of its z. The network itself tells it: the flows out of the
- * states z and z² are the drift and the noise. They are followed until the horizon, or until the drift itself changes.
+ * The network itself tells them: the flows out of the states z and z² are the drift and the noise. They are followed
+ * until the horizon, or until the drift itself changes.
  */
-export function reachesOf(problem: SignedProblem): Map<Readout, Reach> {
+function findReaches(problem: SignedProblem): Map<Readout, Reach> {
   const graph = new StateGraph(problem, {});
   const slots = slotsOf(problem.at.names);
   const points = problem.at.values;
