@@ -11,3 +11,18 @@ const table = readFileSync(new URL('../test/fixtures/double-well.csv', import.me
 export function trueEscape({ time, at }) {
   return table.find(([t, alpha, x]) => t === time && Math.abs(alpha - at.alpha) + Math.abs(x - at.x) < 1e-9)[3];
 }
+
+/**
+ * The value from any start once the well is in equilibrium, by the trapezoidal rule on the density exp(-2 V / D²). Escape
+ * from the shallow side takes a time of about 20, so at T = 1000 this is exact to rounding.
+ */
+export function settledEscape({ at }) {
+  let [weighted, total] = [0, 0];
+  for (let i = -300; i <= 300; i++) {
+    const x = i / 100;
+    const density = Math.exp(-8 * x * (-1.425 + x * (-2.1 + x * (0.475 + 1.05 * x))));
+    weighted += density / (1 + Math.exp(-5 * (x - at.alpha)));
+    total += density;
+  }
+  return weighted / total;
+}

@@ -1,79 +1,112 @@
 // Benchmarks of Langevin problems. Each gives named figures.
-import { trueEscape } from '../reference.js';
-import { dualSsa, inPackage, medians, worst, writeScenario } from './measure.js';
+import { settledEscape, trueEscape } from '../reference.js';
+import { dualSsa, forEach, inPackage, labelled, medians, ring, worst, writeScenario } from './measure.js';
 
 const well = inPackage('scenarios/double-well.yaml');
-const stderrOf = ({ rows }) => worst(rows, (row) => row.stderr);
-const errorOf = ({ rows }) => worst(rows, (row) => Math.abs(row.mean - trueEscape(row)));
+const stderrOf = (result) => worst(result, (row) => row.stderr);
+const biasOf = (result) => worst(result, (row) => row.bias);
+const errorOf = (result, truth = trueEscape) => worst(result, (row) => Math.abs(row.mean - truth(row)));
+const secondsOf = ({ wall, cpu }) => ({ 'wall s': wall, 'CPU s': cpu });
+const confirmed = ({ verdict }) => ({ 'confirmed by its check (1 or 0)': Number(verdict === 'agrees') });
 
+/** What a run of the double well took and reached. */
+function sampled(result) {
+  const [{ estimator, sampledShare }] = result.choices;
+  return {
+    ...secondsOf(result),
+    'worst stderr': stderrOf(result),
+    ...(estimator === 'direct' ? { 'worst bias': biasOf(result) } : { 'sampled share': sampledShare }),
+    'true error': errorOf(result),
+  };
+}
+
+/** The paper's figure. Efficiency is 1 / (worst stderr² × CPU seconds), with start-up and the check in our time. */
 export function efficiency({ baseline, rounds }) {
+  const estimators = {
+    'population, every jump sampled': '--exact-jumps 0',
+    'population, one jump summed': '--exact-jumps 1',
+    'direct simulation': '--estimator direct',
+  };
   return medians(rounds, (round) => {
-    const euler = baseline('euler', 20_000);
-    const ours = dualSsa('run', well, `--target-error 5e-5 --seed ${round + 1}`);
-    return {
-      'worst stderr': stderrOf(ours),
-      'CPU s': ours.cpu,
-      'wall s': ours.wall,
-      'baseline stderr': euler.worstStderr,
-      'baseline s': euler.seconds,
-      'efficiency / baseline': (euler.worstStderr ** 2 * euler.seconds) / (stderrOf(ours) ** 2 * ours.cpu),
-    };
+    const { worstStderr, seconds } = baseline('euler', 20_000);
+    const ours = forEach(estimators, (flags) => {
+      const result = dualSsa('run', well, `${flags} --target-error 5e-5 --seed ${round + 1}`);
+      const ratio = (worstStderr ** 2 * seconds) / (stderrOf(result) ** 2 * result.cpu);
+      return { ...sampled(result), 'efficiency / baseline': ratio };
+    });
+    return { ...labelled('baseline', { 'CPU s': seconds, 'worst stderr': worstStderr }), ...ours };
   });
 }
 
-export function horizons() {
-  const jobs = [
-    ['solve', '--cutoff 50,50 --step 1e-5'],
-    ['solve', ''],
-    ['solve', '--time 1 --at x=-1.2:1.2:49'],
-    ['run', '--at x=-1:1:41 --target-error 1e-3'],
-    ['run', '--time 0.5 --at x=-1:1:41 --target-error 1e-3'],
-    ['run', '--time 1 --at x=-1:1:41 --target-error 1e-3'],
-  ];
-  return Object.fromEntries(
-    jobs.flatMap(([command, flags]) => {
-      const result = dualSsa(command, well, flags);
-      return [
-        [`${command} ${flags}: wall s`, result.wall],
-        [`${command} ${flags}: true error`, errorOf(result)],
-      ];
+/** The job of `npm start`. */
+export function start({ rounds }) {
+  return medians(rounds, () => sampled(dualSsa('run', well, '--exact-jumps 0')));
+}
+
+/**
+ * The baseline's own job: 1,000 steps from each of 13 starts. Two sizes are subtracted, which leaves out start-up. Our
+ * time includes the twins that measure the bias. Our starts share their normal variates, so a lone start is timed too.
+ */
+export function step({ baseline, rounds }) {
+  const steps = 1000;
+  function perStep(starts, flags) {
+    const cpu = (samples) =>
+      dualSsa('run', well, `--estimator direct --step 1e-4 --check none --workers 1 --samples ${samples} ${flags}`).cpu;
+    const [few, many] = [1e5, 7e5].map((paths) => Math.round(paths / starts));
+    return (1e9 * (cpu(many) - cpu(few))) / ((many - few) * starts * steps);
+  }
+  return medians(rounds, () => ({
+    'baseline, ns an Euler step': (1e9 * baseline('euler', 20_000).seconds) / (20_000 * 13 * steps),
+    'direct simulation from 13 starts, ns a step': perStep(13, ''),
+    'direct simulation from one start, ns a step': perStep(1, '--at x=0'),
+  }));
+}
+
+export function solve({ rounds }) {
+  const horizons = { 'T = 0.1': 0.1, 'T = 1': 1, 'T = 5': 5, 'T = 1000': 1000 };
+  return medians(rounds, () =>
+    forEach(horizons, (time) => {
+      const result = dualSsa('solve', well, `--time ${time} --at x=-1.2:1.2:49`);
+      return {
+        ...secondsOf(result),
+        'stated error': worst(result, (row) => row.truncation),
+        'true error': errorOf(result, time === 1000 ? settledEscape : trueEscape),
+        ...confirmed(result),
+      };
     }),
   );
 }
 
-/** The ring of scenarios/ring.yaml at any size. The first start is 0.5 throughout; the others are waves within ±0.5. */
-function ring(size, starts) {
-  const x = (i) => `x${((i + size) % size) + 1}`;
-  const each = (value) => Object.fromEntries(Array.from({ length: size }, (_, i) => [x(i), value(i)]));
-  return writeScenario('ring.json', {
-    sde: each((i) => ({ drift: `${x(i)} - ${x(i)}^3 + 0.5 * (${x(i - 1)} + ${x(i + 1)} - 2 * ${x(i)})`, noise: 0.3 })),
-    observables: { position: 'x1', correlation: 'x1 * x2' },
-    time: 0.25,
-    at: Array.from({ length: starts }, (_, start) => each((i) => 0.5 * Math.cos(start * (i + 1)))),
-  });
+/** Where direct simulation overtakes the dual. One round, since the dual is slow at the longer horizons. */
+export function horizons({ patience }) {
+  return forEach({ 'T = 0.1': 0.1, 'T = 0.5': 0.5, 'T = 1': 1 }, (time) =>
+    forEach({ dual: 'population', direct: 'direct' }, (estimator) => {
+      const flags = `--estimator ${estimator} --time ${time} --at x=-1:1:41 --target-error 1e-3`;
+      const result = dualSsa('run', well, flags, { patience });
+      return result.verdict === 'partial' ? labelled('stopped unfinished', secondsOf(result)) : sampled(result);
+    }),
+  );
 }
 
+/** Rings of double wells to a standard error of 3e-4. One round. Nothing checks direct simulation at this size. */
 export function rings() {
-  const figures = {};
-  for (const size of [20, 200]) {
-    for (const starts of [1, 1000]) {
-      const file = ring(size, starts);
-      const dual = dualSsa('run', file, '--target-error 3e-4');
-      // Direct simulation would take up to hours, so a part of it is timed and scaled by 1 / stderr².
-      const paths = Math.ceil(2e7 / size / (starts + 2) / 4);
-      const direct = (samples) =>
-        dualSsa('run', file, `--estimator direct --check none --step 0.002 --samples ${samples}`);
-      const [short, long] = [direct(paths), direct(3 * paths)];
-      const perPath = (long.cpu - short.cpu) / (2 * paths);
-      figures[`${size} variables, ${starts} starts: dual CPU s`] = dual.cpu;
-      figures[`${size} variables, ${starts} starts: direct CPU s, scaled`] =
-        perPath * (worst(long.rows, (row) => row.sd) / 3e-4) ** 2;
-    }
-    const plain = (samples) => dualSsa('run', ring(size, 1), `--estimator plain --workers 1 --samples ${samples}`);
-    const [short, long] = [plain(1e6), plain(2e7)];
-    figures[`${size} variables: ns an event`] = (1e9 * (long.wall - short.wall)) / (long.events - short.events);
-  }
-  return figures;
+  return forEach({ '20 variables': 20, '200 variables': 200 }, (size) => {
+    const compared = forEach({ '1 start': 1, '1,000 starts': 1000 }, (starts) => {
+      const [dual, direct] = ['', '--estimator direct --check none'].map((flags) =>
+        dualSsa('run', ring(size, starts), `${flags} --target-error 3e-4`),
+      );
+      if (dual.choices[0].estimator === 'direct') throw new Error('The ring was not sampled through the dual.');
+      return {
+        ...labelled('dual', { ...secondsOf(dual), ...confirmed(dual) }),
+        ...labelled('direct', { ...secondsOf(direct), step: direct.choices[0].step, 'worst bias': biasOf(direct) }),
+      };
+    });
+    const [short, long] = [1e6, 1e7].map((samples) =>
+      dualSsa('run', ring(size, 1), `--estimator plain --check none --workers 1 --samples ${samples}`),
+    );
+    const perEvent = (1e9 * (long.cpu - short.cpu)) / (long.events - short.events);
+    return { ...compared, 'plain estimator, ns an event': perEvent };
+  });
 }
 
 /** The paper's 16 reactions on per-state tables, with weights, and as an ordinary network in the SIMD kernel, without. */
@@ -91,6 +124,5 @@ export function tables({ rounds }) {
 }
 
 export function variance() {
-  const { wall, cpu } = dualSsa('variance', well);
-  return { 'wall s': wall, 'CPU s': cpu };
+  return secondsOf(dualSsa('variance', well));
 }

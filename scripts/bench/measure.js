@@ -23,16 +23,31 @@ export function timed(command, args, options = {}) {
     stdio: new Array(4).fill('pipe'),
     ...options,
   });
-  // A correct run fails its cross-check now and then. It still has its rows and its time, so it is shown and counted.
-  if (child.status === 3 && child.stderr.includes('cross-check fails')) console.error(child.stderr.trim());
-  else if (child.status !== 0) throw new Error(`${command} ${args.join(' ')} failed: ${child.error ?? child.stderr}`);
+  // A result that cannot be trusted has no figures worth giving, so it ends the benchmark like any other failure.
+  const stopped = child.error?.code === 'ETIMEDOUT';
+  if (child.status !== 0 && !stopped) {
+    throw new Error(`${command} ${args.join(' ')} failed: ${child.error ?? child.stderr}`);
+  }
   return { output: child.output, wall: (performance.now() - began) / 1000 };
 }
 
-/** The whole `dual-ssa` process: its JSON result, wall and CPU seconds, and peak memory in MB. */
-export function dualSsa(command, file, flags = '') {
-  const args = [inPackage('dist/cli/main.js'), command, file, ...flags.split(' ').filter(Boolean), '--format', 'json'];
-  const { output, wall } = timed(process.execPath, ['--require', inPackage('scripts/bench/usage.cjs'), ...args]);
+/**
+ * The whole `dual-ssa` process: its JSON result, wall and CPU seconds, and peak memory in MB. `folder` holds the built
+ * package that is run. After `patience` seconds it is interrupted, and its verdict is `partial`.
+ */
+export function dualSsa(command, file, flags = '', { folder = inPackage(''), patience = 0 } = {}) {
+  const args = [
+    join(folder, 'dist/cli/main.js'),
+    command,
+    file,
+    ...flags.split(' ').filter(Boolean),
+    '--format',
+    'json',
+  ];
+  const { output, wall } = timed(process.execPath, ['--require', inPackage('scripts/bench/usage.cjs'), ...args], {
+    timeout: 1000 * patience,
+    killSignal: 'SIGINT',
+  });
   const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(output[3]);
   return { ...JSON.parse(output[1]), wall, cpu: (userCPUTime + systemCPUTime) / 1e6, memory: (maxRSS * 1024) / 1e6 };
 }
@@ -51,7 +66,28 @@ export function medians(rounds, measure) {
   return Object.fromEntries(Object.keys(all[0]).map((name) => [name, middle(name)]));
 }
 
-export function worst(rows, of) {
-  if (rows.length === 0) throw new Error('The result has no rows to measure.');
-  return Math.max(...rows.map(of));
+export function worst({ rows }, of) {
+  const largest = Math.max(...rows.map(of));
+  if (!Number.isFinite(largest)) throw new Error('The result lacks the figure that is to be measured.');
+  return largest;
+}
+
+/** Puts the name of a job before that of each of its figures. */
+export const labelled = (label, figures) =>
+  Object.fromEntries(Object.entries(figures).map(([name, value]) => [`${label}: ${name}`, value]));
+
+/** The figures of each of some named jobs, in one record. */
+export const forEach = (jobs, measure) =>
+  Object.assign({}, ...Object.entries(jobs).map(([label, job]) => labelled(label, measure(job))));
+
+/** The ring of scenarios/ring.yaml at any size. The first start is 0.5 throughout; the others are waves within ±0.5. */
+export function ring(size, starts) {
+  const x = (i) => `x${((i + size) % size) + 1}`;
+  const each = (value) => Object.fromEntries(Array.from({ length: size }, (_, i) => [x(i), value(i)]));
+  return writeScenario(`ring-${size}-${starts}.json`, {
+    sde: each((i) => ({ drift: `${x(i)} - ${x(i)}^3 + 0.5 * (${x(i - 1)} + ${x(i + 1)} - 2 * ${x(i)})`, noise: 0.3 })),
+    observables: { position: 'x1', correlation: 'x1 * x2' },
+    time: 0.25,
+    at: Array.from({ length: starts }, (_, start) => each((i) => 0.5 * Math.cos(start * (i + 1)))),
+  });
 }
