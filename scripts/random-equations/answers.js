@@ -98,6 +98,19 @@ export const squareRoot = (inflow, k, sigma) => (observable, time, starts) =>
     return { mean: 1 - below, accuracy: 1e-9 };
   });
 
+const fewestCells = 512;
+
+/** Bends a grid a little, so that a threshold is a point of it at every resolution. Extrapolation needs that. */
+function through(place, threshold) {
+  let [low, high] = [0, 1];
+  while (high - low > 1e-15) {
+    const middle = (low + high) / 2;
+    [low, high] = place(middle) < threshold ? [middle, high] : [low, middle];
+  }
+  const nearest = Math.max(1, Math.min(fewestCells - 1, Math.round(low * fewestCells))) / fewestCells;
+  return (u) => place(u + ((low - nearest) * Math.sin(Math.PI * u)) / Math.sin(Math.PI * nearest));
+}
+
 /**
  * The backward equation of one variable, by central differences and a two-stage implicit method, on the grid `place(u)`
  * for u from 0 to 1. Its ends reflect. Three resolutions give two extrapolations, whose gap is the accuracy.
@@ -107,7 +120,8 @@ export function differences({ parameters, calculus, sde }, place) {
   const isForced = /\bt\b/.test(sde.x.drift);
 
   function solve({ formula, above }, time, starts, cells) {
-    const x = Float64Array.from({ length: cells + 1 }, (_, i) => place(i / cells));
+    const grid = above === undefined ? place : through(place, above);
+    const x = Float64Array.from({ length: cells + 1 }, (_, i) => grid(i / cells));
     const [down, up, ratio, pivot, stage] = Array.from({ length: 5 }, () => new Float64Array(cells + 1));
     const f = compile(formula);
     const u = x.map((here, i) => {
@@ -152,12 +166,10 @@ export function differences({ parameters, calculus, sde }, place) {
   }
 
   return (observable, time, starts) => {
-    const [coarse, middle, fine] = [512, 1024, 2048].map((cells) => solve(observable, time, starts, cells));
+    const [coarse, middle, fine] = [1, 2, 4].map((times) => solve(observable, time, starts, times * fewestCells));
     return starts.map((_, i) => {
       const [first, mean] = [(4 * middle[i] - coarse[i]) / 3, (4 * fine[i] - middle[i]) / 3];
-      // A threshold falls anywhere in its cell, so the extrapolation may gain nothing.
-      const unsure = observable.above === undefined ? 0 : Math.abs(mean - fine[i]);
-      return { mean, accuracy: Math.abs(mean - first) + unsure + 1e-8 * Math.abs(mean) };
+      return { mean, accuracy: Math.abs(mean - first) + 1e-8 * Math.abs(mean) };
     });
   };
 }
