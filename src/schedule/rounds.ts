@@ -2,6 +2,7 @@ import { UnreliableError } from '../errors.js';
 import { limits } from '../limits.js';
 import { square } from '../math/elementary.js';
 import { worstStandardError, type Moments } from '../math/statistics/moments.js';
+import type { Settings } from '../model/settings.js';
 import { samplerOf } from '../solvers/methods.js';
 import type { Plan } from '../solvers/solver.js';
 import { eventsIn, momentsOf, type Ledger } from './reduction-tree.js';
@@ -12,6 +13,12 @@ const margin = 1.05;
 /** A few samples can overstate the spread many times over, so no round multiplies them by more than this. */
 const fastestGrowth = 8;
 
+/**
+ * A target that nobody asked for is pursued for so many times the planned samples, or so many nominal nanoseconds if that is
+ * more. One outlying replica would otherwise make a run eight times as long.
+ */
+const unasked = { times: 2, work: 5e9 };
+
 /** The samples in all that would meet a target, if the spread stays as it is. NaN if a value is not finite. */
 export function samplesNeeded(moments: Moments, targetError: number): number {
   if (moments.count < 2) return 2;
@@ -20,13 +27,14 @@ export function samplesNeeded(moments: Moments, targetError: number): number {
 }
 
 /** The samples to have after the next round, or nothing if sampling is over. It depends on the samples alone. */
-export function nextGoal(plan: Plan, ledger: Ledger): number | undefined {
+export function nextGoal(plan: Plan, ledger: Ledger, { targetError: asked }: Settings): number | undefined {
   if (plan.targetError === undefined) return undefined;
   const moments = momentsOf(ledger);
-  const needed = samplesNeeded(moments, plan.targetError);
+  const most = asked ? Infinity : Math.max(unasked.times * plan.count, unasked.work / (plan.sampleCost ?? 0));
+  const needed = Math.min(samplesNeeded(moments, plan.targetError), most);
   if (!(needed > moments.count)) return undefined;
   refuseHopeless(plan, needed, eventsIn(ledger) / moments.count);
-  const goal = Math.min(margin * needed, fastestGrowth * moments.count);
+  const goal = Math.min(margin * needed, fastestGrowth * moments.count, most);
   return Math.ceil(goal / plan.batchSize) * plan.batchSize;
 }
 

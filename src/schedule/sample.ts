@@ -150,7 +150,7 @@ async function drawRounds(context: Context, work: Work, signal: AbortSignal, fro
     for (;;) {
       context.warn(context.problem, draws);
       await drawRound(context, planIndex, draws, signal);
-      const goal = context.shard ? undefined : nextGoal(plan, draws.ledger);
+      const goal = context.shard ? undefined : nextGoal(plan, draws.ledger, context.model.settings);
       if (goal === undefined) break;
       draws.goal = goal;
       draws.ledger = draws.ledger.filter((entry) => isFull(entry, plan.batchSize));

@@ -58,6 +58,14 @@ describe('a target error', () => {
     expect(moments.count).toBeLessThan((1.5 * 3) / 0.05 ** 2);
   });
 
+  test('that nobody asked for is given up after twice the planned work', async () => {
+    const plan = { count: 40, sampleCost: 1e9, targetError: 0.05 };
+    const countWith = async (settings) =>
+      (await sampleOn(executor({ plan }), withSettings(arrivals, settings)))[0].samplings[0].tally.moments.count;
+    expect(await countWith({})).toBe(80);
+    expect(await countWith({ targetError: 0.05 })).toBeGreaterThan(800);
+  });
+
   test.each([
     ['by the plan', 3e18, /3\.0e\+18 samples/],
     ['by the first round', 100, /\d\.\de\+18 samples/],
