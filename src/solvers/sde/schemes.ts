@@ -11,6 +11,9 @@ export type Scheme = DirectPlan['scheme'];
 /** The noise of one step may cross this share of the gap between two walls or to a pole, and so hardly ever all of it. */
 const gapShare = 1 / 4;
 
+/** A path is mirrored in a wall by at most this many standard deviations of one step's noise there. */
+const mirrorReach = 8;
+
 export type State = readonly Expression[];
 
 /** What one step starts from. */
@@ -53,16 +56,29 @@ function stageOf({ names, variables }: Equation, routine: Routine): (time: Expre
   });
 }
 
-/** A path that noise carried through a wall is mirrored in it. One without noise comes to rest there. */
-function reflect({ variables, processes }: Equation, state: State): State {
+/**
+ * A path that noise carried through a wall is mirrored in it, but no further than the noise at the wall could have carried
+ * it. So where that noise is 0, a drift into the wall brings the path to rest there.
+ */
+function reflect({ variables, processes }: Equation, stage: Stage, state: State, h: Expression): State {
   return variables.map(({ below, above }, i) => {
-    if (below === undefined && above === undefined) return state[i];
-    const noisy = processes.some(({ moves }) => moves.some(({ variable }) => variable === i));
+    const reachAt = (wall: number): Expression => {
+      const there = state.with(i, constant(wall));
+      const variances = processes.flatMap((process) =>
+        process.moves
+          .filter(({ variable }) => variable === i)
+          .map(({ factor }) => formula`${rootOf(process, stage, there)} * ${stage.at(factor, there)}^2`),
+      );
+      const variance = stage.routine.value(sum(variances));
+      // A noise such as sin(x) / x has no value on the wall itself.
+      return formula`if(${variance} >= 0, ${mirrorReach} * sqrt(${h} * ${variance}), ${Number.MAX_VALUE})`;
+    };
     let x = state[i];
-    if (noisy && below !== undefined) x = formula`max(${x}, ${2 * below} - ${x})`;
-    if (noisy && above !== undefined) x = formula`min(${x}, ${2 * above} - ${x})`;
-    if (below !== undefined) x = formula`max(${x}, ${below})`;
-    return above === undefined ? x : formula`min(${x}, ${above})`;
+    if (below !== undefined) x = formula`max(${x}, min(${2 * below} - ${x}, ${below} + ${reachAt(below)}))`;
+    if (above === undefined) return x;
+    x = stage.routine.value(x);
+    x = formula`min(${x}, max(${2 * above} - ${x}, ${above} - ${reachAt(above)}))`;
+    return below === undefined ? x : formula`max(${x}, ${below})`;
   });
 }
 
@@ -75,10 +91,8 @@ export function eulerStep(equation: Equation, routine: Routine, { state, normals
     const kick = routine.value(formula`sqrt(${rootOf(process, stage, state)}) * sqrt(${h}) * ${normals[k]}`);
     for (const { variable, factor } of moves) terms[variable].push(formula`${stage.at(factor, state)} * ${kick}`);
   });
-  return reflect(
-    equation,
-    terms.map((each) => routine.value(sum(each))),
-  );
+  const ends = terms.map((each) => routine.value(sum(each)));
+  return reflect(equation, stage, ends, h);
 }
 
 /**
@@ -122,7 +136,7 @@ export function heunStep(equation: Equation, routine: Routine, step: Step, backw
   // With the old slope, a path that an edge has just absorbed would leave it again.
   const absorbs = variables.some(({ edges }) => edges.length > 0);
   const predicted = damped(state, halfStep(late, kicked, absorbs ? drifts(late, kicked) : slopes));
-  return reflect(equation, damped(predicted, halfStep(late, kicked, drifts(late, predicted))));
+  return reflect(equation, middle, damped(predicted, halfStep(late, kicked, drifts(late, predicted))), h);
 }
 
 /** Whether the order of the processes does not matter, since none moves a variable that another's noise uses. */

@@ -87,6 +87,9 @@ test.each([
   ['a drift into a wall', single(-2, 1, 1, 4, ['x'], { below: 0 }), 0.25, 0.01],
   ['two walls', single(3, 1, 0.5, 2, ['x'], { below: 0, above: 1 }), 1 / (1 - exp(-6)) - 1 / 6, 0.01],
   ['a wall without noise', single(-1, 0, 1, 2, ['x'], { below: 0.5 }), 0.5, 1e-9],
+  // Without the wall, a path that reaches 0 never comes back.
+  ['a wall at which the noise is 0', single(-1, 'sqrt(x)', 0.5, 1, ['x <= 0'], { below: 0 }), 2.5 * exp(-1), 0.01],
+  ['a wall at which the noise ends', single(1, 't < 0.5', 0.5, 5, ['x >= 1'], { below: 0, above: 1 }), 1, 1e-3],
   ['a drift that jumps', single('-sign(x)', 1, 0, 15, ['abs(x)']), 0.5, 0.01],
   ['a noise that jumps', single(0, 'if(x > 0, 2, 1)', 0, 1, ['x > 0']), 1 / 3, 0.02],
   ['a zero denominator that is no pole', single('1 - sin(x) / x + sin(x) / x', 1, -0.1, 1, ['x']), 0.9, 0.01],
