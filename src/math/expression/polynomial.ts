@@ -1,5 +1,8 @@
 import { InputError } from '../../errors.js';
 import { limits } from '../../limits.js';
+import { derivative } from './derivative.js';
+import { isZero, namesIn, type Expression } from './expression.js';
+import { fixing, powersOf, simplify } from './simplify.js';
 
 /** A coefficient times a product of symbols. Symbols are numbers, sorted, and repeated for a power. */
 export interface Monomial {
@@ -94,3 +97,25 @@ export const fingerprint = (polynomial: Polynomial): string =>
     .map((monomial) => `${keyOf(monomial)}*${monomial.coefficient.toPrecision(14)}`)
     .sort()
     .join(' ');
+
+/** The real roots of a x² + b x + c, where a may be 0. A double root comes twice. */
+export function quadraticRoots(a: number, b: number, c: number): number[] {
+  if (a === 0) return [-c / b].filter(Number.isFinite);
+  const q = -(b + (b < 0 ? -1 : 1) * Math.sqrt(b * b - 4 * a * c)) / 2;
+  return (q === 0 ? [0, 0] : [c / q, q / a]).filter(Number.isFinite);
+}
+
+/** Values of a variable that make a formula 0 whatever the others are: 0 itself, and zeros of quadratic factors. */
+export function zerosOf(expression: Expression, name: string): number[] {
+  if (!namesIn(expression).has(name)) return [];
+  const at = (part: Expression, x: number): Expression => fixing(part, name, x);
+  const zeros = powersOf(expression).flatMap(({ base, exponent }) => {
+    const slope = derivative(base, name);
+    const terms = [at(base, 0), at(slope, 0), simplify(derivative(slope, name))];
+    const [c, b, a] = terms.map((term) => (term.kind === 'number' ? term.value : NaN));
+    return exponent > 0 ? quadraticRoots(a / 2, b, c) : [];
+  });
+  // An edge such as 0.3 should be the very number that the user wrote.
+  const rounded = zeros.map((zero) => Number(zero.toPrecision(15)) + 0);
+  return isZero(at(expression, 0)) ? [0, ...rounded] : rounded;
+}

@@ -1,4 +1,4 @@
-import { call, constant, isFixed, product, sum, type Expression } from './expression.js';
+import { call, constant, isFixed, product, substitute, sum, type Expression } from './expression.js';
 import { applyOperator, stepwise, type Operator } from './operators.js';
 
 /**
@@ -22,6 +22,10 @@ export function simplify(expression: Expression, varies: (name: string) => boole
   if (operator === 'if' && u.kind === 'number') return args[u.value === 0 ? 2 : 1];
   return { ...expression, args };
 }
+
+/** A formula with a number in the place of one variable. */
+export const fixing = (expression: Expression, name: string, value: number): Expression =>
+  simplify(substitute(expression, (other) => (other === name ? constant(value) : undefined)));
 
 const isPowerOfTwo = (value: number): boolean =>
   Number.isInteger(value) && value > 1 && (value & (value - 1)) === 0 && value < 2 ** 31;

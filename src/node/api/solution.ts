@@ -2,6 +2,7 @@ import { InputError, UnreliableError } from '../../errors.js';
 import type { Problem } from '../../model/problem.js';
 import type { Result, Row } from '../../model/result.js';
 import { buildModel } from '../../scenario/build/model.js';
+import { isMap } from '../../scenario/field.js';
 import { withOverrides, type Overrides } from '../../scenario/overrides.js';
 import { locateError, type Scenario } from '../../scenario/scenario.js';
 import { combine } from '../../schedule/result.js';
@@ -33,6 +34,7 @@ export function readSolution(file: string): Solution {
   expectProblems(file, saved, problems.length);
   const findings = problems.map((problem, i) => engineFor(problem).review?.(problem, settings, saved[i]) ?? saved[i]);
   const result = combine(model, findings, sampled);
+  const isStratonovich = isMap(document) && document.calculus === 'stratonovich';
   let readers: ReturnType<Engine['reopen']>[] | undefined;
 
   function readOut(moved: readonly Problem[], checked: boolean): Result {
@@ -63,18 +65,28 @@ export function readSolution(file: string): Solution {
       }
     },
     at(point) {
-      const { verdict, reason, rows } = readOut(
-        problems.map((problem) => {
-          if (problem.kind === 'network') refuseNetwork();
-          const { names } = problem.at;
-          return { ...problem, at: { names, values: [coordinatesOf(point, names)] } };
-        }),
-        false,
-      );
+      const moved = problems.map((problem) => {
+        if (problem.kind === 'network') refuseNetwork();
+        const { names } = problem.at;
+        return { ...problem, at: { names, values: [coordinatesOf(point, names)] } };
+      });
+      // The Itô form of a Stratonovich equation may hold only among the starts for which it was written.
+      const isStale = isStratonovich && problems.some((problem) => !isAmongStarts(point, problem));
+      const fresh = isStale ? buildModel(withOverrides(scenario, { at: point })).problems : moved;
+      const { verdict, reason, rows } = readOut(fresh, false);
       if (verdict === 'unreliable') throw new UnreliableError(reason);
       return rows;
     },
   };
+}
+
+function isAmongStarts(point: Readonly<Record<string, number>>, problem: Problem): boolean {
+  if (problem.kind !== 'langevin') return true;
+  const { names, values } = problem.at;
+  return problem.variables.every(({ name }) => {
+    const place = names.indexOf(name);
+    return values.some((start) => start[place] <= point[name]) && values.some((start) => start[place] >= point[name]);
+  });
 }
 
 function coordinatesOf(point: Readonly<Record<string, number>>, names: readonly string[]): Float64Array {

@@ -54,7 +54,7 @@ export const readLangevin: ProblemReader = ({ sections, names, state }) => {
       kind: 'langevin',
       swept,
       times,
-      variables: calculus === 'stratonovich' ? toIto(filled) : filled,
+      variables: calculus === 'stratonovich' ? toIto(filled, at) : filled,
       observables: observables.map(({ name, formula }) => ({ name, formula: fill(formula) })),
       at,
     };

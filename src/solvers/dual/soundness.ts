@@ -1,4 +1,4 @@
-import { collect, type Monomial, type Polynomial } from '../../math/expression/polynomial.js';
+import { collect, quadraticRoots, type Monomial, type Polynomial } from '../../math/expression/polynomial.js';
 import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { rangeOfStarts } from './choices.js';
@@ -82,10 +82,8 @@ function asQuadratic(polynomial: Polynomial): { symbol: number; roots: number[];
   const [symbol, ...others] = new Set(polynomial.flatMap(({ symbols }) => symbols));
   if (symbol === undefined || others.length > 0 || polynomial.some(({ symbols }) => symbols.length > 2)) return;
   const [c, b, a] = [0, 1, 2].map((n) => polynomial.find(({ symbols }) => symbols.length === n)?.coefficient ?? 0);
-  if (a === 0) return { symbol, roots: [-c / b], leading: b };
-  const discriminant = b * b - 4 * a * c;
-  const q = -(b + (b < 0 ? -1 : 1) * Math.sqrt(discriminant)) / 2;
-  return { symbol, roots: discriminant > 0 ? [q / a, c / q] : [], leading: a };
+  const roots = quadraticRoots(a, b, c);
+  return { symbol, roots: roots[0] === roots[1] ? [] : roots, leading: a || b };
 }
 
 /** A polynomial with one symbol set to a value. */

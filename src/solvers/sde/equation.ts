@@ -9,11 +9,20 @@ import {
   type Expression,
 } from '../../math/expression/expression.js';
 import { stepwise, type Operator } from '../../math/expression/operators.js';
+import { zerosOf } from '../../math/expression/polynomial.js';
 import { printExpression } from '../../math/expression/print.js';
-import { operandsOf, plain, powersOf, productOf, simplify, type Power } from '../../math/expression/simplify.js';
+import {
+  fixing,
+  operandsOf,
+  plain,
+  powersOf,
+  productOf,
+  simplify,
+  type Power,
+} from '../../math/expression/simplify.js';
 import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem, LangevinVariable, Points } from '../../model/problem.js';
-import { fixing, polesOf, zerosOf } from './zeros.js';
+import { polesOf } from './zeros.js';
 
 /** A linear decay is stepped implicitly if the run is longer than so many of its time constants. Below, little is gained. */
 const stiffness = 200;

@@ -1,36 +1,16 @@
-import { derivative } from '../../math/expression/derivative.js';
 import { createEvaluator, slotsOf } from '../../math/expression/evaluator.js';
-import { constant, isZero, namesIn, substitute, usesTime, type Expression } from '../../math/expression/expression.js';
+import { namesIn, usesTime } from '../../math/expression/expression.js';
+import { zerosOf } from '../../math/expression/polynomial.js';
 import { operandsOf, powersOf, simplify } from '../../math/expression/simplify.js';
 import type { LangevinProblem, LangevinVariable } from '../../model/problem.js';
 
-// Where the radicands and the denominators of an equation are 0.
+// Where the denominators of an equation are 0.
 
 /**
  * The wall before a pole stands where the drift is that of the pole to within `purity`, and where paths pass in under
  * `brevity` of the first output time. It then moves a mean by about 1e-5 of its size or less.
  */
 const shield = { purity: 1e-5, brevity: 1e-7, mostHalvings: 40 };
-
-/** A formula with a number in the place of one variable. */
-export const fixing = (expression: Expression, name: string, value: number): Expression =>
-  simplify(substitute(expression, (other) => (other === name ? constant(value) : undefined)));
-
-/** Values of a variable that make a formula 0 whatever the others are: 0 itself, and zeros of quadratic factors. */
-export function zerosOf(expression: Expression, name: string): number[] {
-  if (!namesIn(expression).has(name)) return [];
-  const at = (part: Expression, x: number): Expression => fixing(part, name, x);
-  const zeros = powersOf(expression).flatMap(({ base, exponent }) => {
-    const slope = derivative(base, name);
-    const terms = [at(base, 0), at(slope, 0), simplify(derivative(slope, name))];
-    const [c, b, a] = terms.map((term) => (term.kind === 'number' ? term.value : NaN));
-    const half = -(b + (b < 0 ? -1 : 1) * Math.sqrt(b * b - 2 * a * c)) / 2;
-    return exponent > 0 ? [c / half, (2 * half) / a].filter(Number.isFinite) : [];
-  });
-  // An edge such as 0.3 should be the very number that the user wrote.
-  const rounded = zeros.map((zero) => Number(zero.toPrecision(15)) + 0);
-  return isZero(at(expression, 0)) ? [0, ...rounded] : rounded;
-}
 
 /** A pole c / (x - at) in the drift of x that drives paths away, and a wall just before it on the side of the starts. */
 export interface Pole {
