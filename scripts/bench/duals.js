@@ -83,7 +83,7 @@ export function horizons({ patience }) {
     forEach({ dual: 'population', direct: 'direct' }, (estimator) => {
       const flags = `--estimator ${estimator} --time ${time} --at x=-1:1:41 --target-error 1e-3`;
       const result = dualSsa('run', well, flags, { patience });
-      return result.verdict === 'partial' ? labelled('stopped unfinished', secondsOf(result)) : sampled(result);
+      return result.stopped ? { 'stopped unfinished, wall s': result.wall } : sampled(result);
     }),
   );
 }

@@ -28,12 +28,12 @@ export function timed(command, args, options = {}) {
   if (child.status !== 0 && !stopped) {
     throw new Error(`${command} ${args.join(' ')} failed: ${child.error ?? child.stderr}`);
   }
-  return { output: child.output, wall: (performance.now() - began) / 1000 };
+  return { output: child.output, wall: (performance.now() - began) / 1000, stopped };
 }
 
 /**
  * The whole `dual-ssa` process: its JSON result, wall and CPU seconds, and peak memory in MB. `folder` holds the built
- * package that is run. After `patience` seconds it is interrupted, and its verdict is `partial`.
+ * package that is run. After `patience` seconds it is `stopped`, and has only its wall time.
  */
 export function dualSsa(command, file, flags = '', { folder = inPackage(''), patience = 0 } = {}) {
   const args = [
@@ -44,10 +44,15 @@ export function dualSsa(command, file, flags = '', { folder = inPackage(''), pat
     '--format',
     'json',
   ];
-  const { output, wall } = timed(process.execPath, ['--require', inPackage('scripts/bench/usage.cjs'), ...args], {
-    timeout: 1000 * patience,
-    killSignal: 'SIGINT',
-  });
+  const { output, wall, stopped } = timed(
+    process.execPath,
+    ['--require', inPackage('scripts/bench/usage.cjs'), ...args],
+    {
+      timeout: 1000 * patience,
+      killSignal: 'SIGKILL',
+    },
+  );
+  if (stopped) return { wall, stopped };
   const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(output[3]);
   return { ...JSON.parse(output[1]), wall, cpu: (userCPUTime + systemCPUTime) / 1e6, memory: (maxRSS * 1024) / 1e6 };
 }
