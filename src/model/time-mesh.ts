@@ -1,16 +1,26 @@
 import { UnreliableError } from '../errors.js';
 import { createEvaluator } from '../math/expression/evaluator.js';
-import { call, constant, namesIn, substitute, usesTime, type Expression } from '../math/expression/expression.js';
+import {
+  call,
+  callsIn,
+  constant,
+  namesIn,
+  substitute,
+  usesTime,
+  type Call,
+  type Expression,
+} from '../math/expression/expression.js';
 import { createEnclosure } from '../math/expression/interval.js';
 import type { Interval } from '../math/expression/interval-rules.js';
 import { stepwise, type Operator } from '../math/expression/operators.js';
 import { printExpression } from '../math/expression/print.js';
+import { powersOf } from '../math/expression/simplify.js';
 import { horizonOf } from './cells.js';
-import type { LangevinProblem } from './problem.js';
+import type { LangevinProblem, Points } from './problem.js';
 
 /** Times that are closer than this share of the horizon count as one. It is some thousand roundings. */
 const resolution = 2 ** -42;
-/** Spans that the search of one formula may look at: a few seconds' work, and enough for some 50,000 jumps. */
+/** Spans that the search of all the formulas may look at: a few seconds' work, and enough for some 50,000 jumps. */
 const mostSpans = 4_000_000;
 /** A function is sampled until no span can hide a swing of this share of its range. */
 const hiddenSwing = 0.1;
@@ -19,8 +29,14 @@ const bend = 0.06;
 /** The tail of a pulse ends at this share of its height, so that even a long step which starts there gains nothing. */
 const tail = 1e-10;
 
+/** A pulse that also depends on the state is looked for at up to so many of the starts. */
+const mostStarts = 100;
+
 /** What these make of smooth functions is smooth, or else has only the jumps and kinks that are found anyway. */
 const tame = new Set<Operator>([...stepwise, 'add', 'multiply', 'negate', 'if', 'mod', 'abs', 'min', 'max']);
+
+/** These may repeat at a rate that depends on the state, so a state that no path has could ask for any number of steps. */
+const waves = new Set<Operator>(['sin', 'cos', 'tan', 'mod']);
 
 /** A function of the time alone. */
 interface Signal {
@@ -28,36 +44,77 @@ interface Signal {
   readonly over: (from: number, to: number) => Readonly<Interval>;
 }
 
+/** The latest mesh of each equation. Copies of a problem share its variables. */
+const known = new WeakMap<LangevinProblem['variables'], { at: Points; horizon: number; mesh: readonly number[] }>();
+
 /**
  * The rising times between 0 and the horizon at which steps must end: every jump and kink of the drift and noise in time,
  * and enough others that each smooth function of the time, a narrow pulse too, is close to a parabola between them.
  * At a jump a formula may have the value of either side, so evaluate it a little inside each span.
  */
-export function timeMesh(problem: LangevinProblem): number[] {
-  const horizon = horizonOf(problem);
+export function timeMesh(problem: LangevinProblem): readonly number[] {
+  const [{ variables, at }, horizon] = [problem, horizonOf(problem)];
+  const last = known.get(variables);
+  if (last?.at === at && last.horizon === horizon) return last.mesh;
+  const mesh = findMesh(problem, horizon);
+  known.set(variables, { at, horizon, mesh });
+  return mesh;
+}
+
+function findMesh(problem: LangevinProblem, horizon: number): number[] {
+  const signalsOf = createSignals();
   const least = resolution * horizon;
   const formulas = problem.variables.flatMap(({ drift, noise }) => [drift, ...noise.map(({ factor }) => factor)]);
-  const parts = formulas.flatMap(({ expression }) => timedParts(expression));
+  const parts = formulas.flatMap(({ expression }) => callsIn(expression).filter(usesTime));
   const tidy = (times: number[]): number[] =>
     times.sort((a, b) => a - b).filter((time, i) => time > (times[i - 1] ?? 0) + least && time < horizon - least);
 
   const switches = parts.flatMap(switchesOf).filter((part) => namesIn(part).size === 0);
   const jumps = tidy(signalsOf(switches).flatMap((signal) => jumpsOf(signal, horizon)));
 
-  // A pulse that also depends on the state is looked for with the state at its first start.
-  const { names, values } = problem.at;
-  const smooth = parts
-    .filter(({ operator }) => !tame.has(operator))
-    .map((part) => substitute(part, (name) => constant(values[0][names.indexOf(name)])));
   const pieces = [...jumps, horizon].map((to, i): Span => [(jumps[i - 1] ?? 0) + least / 4, to - least / 4]);
-  return tidy([...jumps, ...signalsOf(smooth).flatMap((signal) => bendsOf(signal, pieces, least))]);
+  const smooth = parts.filter(({ operator }) => !tame.has(operator));
+  const mixed = smooth.filter((part) => namesIn(part).size > 0);
+  const isBounded = ({ over }: Signal): boolean => Number.isFinite(over(0, horizon).high - over(0, horizon).low);
+  const shapes = [
+    ...signalsOf(smooth.flatMap((part) => atStarts(part, problem.at))),
+    ...signalsOf(mixed.flatMap((part) => besideStart(part, problem.at))).filter(isBounded),
+  ];
+  // However narrow the state makes a pulse or a window, it mostly lies where a part in the time alone passes 0.
+  const gates = [...mixed, ...parts.filter(({ operator }) => stepwise.has(operator))];
+  const inner = gates.flatMap(({ args }) => (args.some((arg) => namesIn(arg).size > 0) ? args.flatMap(clocksIn) : []));
+  return tidy([
+    ...jumps,
+    ...shapes.flatMap((signal) => bendsOf(signal, pieces, least)),
+    ...signalsOf(inner).flatMap((signal) => crossingsOf(signal, pieces, least)),
+  ]);
 }
 
-type Call = Extract<Expression, { kind: 'call' }>;
 type Span = readonly [from: number, to: number];
 
-const timedParts = (expression: Expression): Call[] =>
-  expression.kind === 'call' && usesTime(expression) ? [expression, ...expression.args.flatMap(timedParts)] : [];
+const hasWave = (part: Call): boolean =>
+  callsIn(part).some((inner) => waves.has(inner.operator) && usesTime(inner) && namesIn(inner).size > 0);
+
+const atState = (part: Call, names: readonly string[], state: Float64Array): Expression =>
+  substitute(part, (name) => constant(state[names.indexOf(name)]));
+
+function atStarts(part: Call, { names, values }: Points): Expression[] {
+  const stride = hasWave(part) || namesIn(part).size === 0 ? values.length : Math.ceil(values.length / mostStarts);
+  return values.filter((_, i) => i % stride === 0).map((start) => atState(part, names, start));
+}
+
+/** A start is often special, as 0 is, and may switch off a pulse that the paths meet later. */
+function besideStart(part: Call, { names, values: [start] }: Points): Expression[] {
+  const moved = (side: number): Float64Array => start.map((x) => x + side * Math.max(1, Math.abs(x) / 2));
+  return hasWave(part) ? [] : [-1, 1].map((side) => atState(part, names, moved(side)));
+}
+
+/** The factors of the largest parts of a formula that use the time alone. */
+function clocksIn(expression: Expression): Expression[] {
+  if (expression.kind !== 'call' || !usesTime(expression)) return [];
+  if (namesIn(expression).size === 0) return powersOf(expression).flatMap(({ base }) => (usesTime(base) ? [base] : []));
+  return expression.args.flatMap(clocksIn);
+}
 
 /** Formulas that are level but for a jump wherever this operation has a jump or a kink. */
 function switchesOf(part: Call): Expression[] {
@@ -69,22 +126,24 @@ function switchesOf(part: Call): Expression[] {
   return args.flatMap((a, i) => args.slice(0, i).map((b) => call('less', a, b)));
 }
 
-function signalsOf(expressions: readonly Expression[]): Signal[] {
+/** Turns formulas into signals, which all count their spans against one bound. */
+function createSignals(): (expressions: readonly Expression[]) => Signal[] {
   const none = new Float64Array(0);
-  return Array.from(new Map(expressions.map((part) => [printExpression(part), part])), ([text, expression]) => {
+  let spans = 0;
+  function signalOf([text, expression]: [string, Expression]): Signal {
     const evaluate = createEvaluator(expression, new Map());
     const enclose = createEnclosure(expression, new Map(), () => false);
-    let spans = 0;
     return {
       at: (time) => evaluate(none, time),
       over(from, to) {
         if (++spans <= mostSpans) return enclose({ lower: none, upper: none, from, to });
         throw new UnreliableError(
-          `Cannot follow ${text} in time: it changes too often. Try a shorter time, or write it so that it uses t once.`,
+          `Cannot follow ${text} in time: the formulas change too often. Try a shorter time, or write each so that it uses t once.`,
         );
       },
     };
-  });
+  }
+  return (expressions) => Array.from(new Map(expressions.map((part) => [printExpression(part), part])), signalOf);
 }
 
 /** Whether a span lies where a formula has no value, as in the branch of an `if` that is not taken. */
@@ -137,6 +196,42 @@ function survey(signal: Signal, pieces: readonly Span[], least: number): { times
   return { times: Float64Array.from(times).sort(), range: highest - lowest };
 }
 
+/** The times at which a function changes its sign. */
+function crossingsOf(signal: Signal, pieces: readonly Span[], least: number): number[] {
+  const { times } = survey(signal, pieces, least);
+  const isBelow = (time: number): boolean => signal.at(time) < 0;
+  return Array.from(times.subarray(1)).flatMap((to, i) => {
+    let from = times[i];
+    const before = isBelow(from);
+    if (before === isBelow(to)) return [];
+    while (to - from > least) {
+      const middle = (from + to) / 2;
+      if (isBelow(middle) === before) from = middle;
+      else to = middle;
+    }
+    return [to];
+  });
+}
+
+/**
+ * Whether a function is found to leave some bounds within a span, by following the half in which interval arithmetic allows
+ * it to go furthest. This finds a pulse that is too low to show beside the tallest.
+ */
+function leaves(signal: Signal, span: Span, bounds: Interval, least: number): boolean {
+  const excess = ([from, to]: Span): number => {
+    const { low, high } = signal.over(from, to);
+    return Math.max(high - bounds.high, bounds.low - low) || 0;
+  };
+  for (let [[from, to], most] = [span, excess(span)]; most > 0 && to - from > 8 * least;) {
+    const middle = (from + to) / 2;
+    const value = signal.at(middle);
+    if (value < bounds.low || value > bounds.high) return true;
+    const [left, right] = [excess([from, middle]), excess([middle, to])];
+    [from, to, most] = left > right ? [from, middle, left] : [middle, to, right];
+  }
+  return false;
+}
+
 /** Halves each piece until the function is close to a parabola in every part. */
 function bendsOf(signal: Signal, pieces: readonly Span[], least: number): number[] {
   const { times, range } = survey(signal, pieces, least);
@@ -154,7 +249,8 @@ function bendsOf(signal: Signal, pieces: readonly Span[], least: number): number
       [low, high] = [Math.min(low, value), Math.max(high, value)];
       miss = Math.max(miss, Math.abs(value - b - (s * (c - a + s * (a + c - 2 * b))) / 2));
     }
-    const close = miss <= Math.max(bend * (high - low), tail * Math.max(range, Math.abs(b)));
+    const slack = Math.max(bend * (high - low), tail * Math.max(range, Math.abs(b)));
+    const close = miss <= slack && !leaves(signal, [from, to], { low: low - slack, high: high + slack }, least);
     if (close || half < 4 * least || (!Number.isFinite(miss) && probes.length === 2)) return;
     divide(from, middle);
     bends.push(middle);

@@ -22,6 +22,8 @@ test.each([
   ['1 / (1 + ((t - 31.7) / 1e-3)^2)', 1e-3 * Math.PI, 150],
   ['sigmoid(1000 * (t - 7)) - sigmoid(1000 * (t - 7.01))', 0.01, 150],
   ['sin(8 * pi * t)^2', 50, 5000],
+  // Each pulse is a fifth of the one before, and the first is half a pulse.
+  ['exp(-t / 2 - sin(t)^2 / 1e-6)', (1e-3 * Math.sqrt(Math.PI)) / 2 / Math.tanh(Math.PI / 4), 1200],
   ['t / (1 + t)', 100 - Math.log(101), 12],
   ['if(t > 36, sqrt(t - 36), 0)', 1024 / 3, 50],
 ])("Simpson's rule on the mesh integrates %s", async (drift, area, most) => {
@@ -31,4 +33,22 @@ test.each([
   const parts = ends.slice(1).map((b, i) => ((b - ends[i]) * (f(ends[i]) + 4 * f((ends[i] + b) / 2) + f(b))) / 6);
   expect(Math.abs(parts.reduce((a, b) => a + b) / area - 1)).toBeLessThan(0.01);
   expect(ends.length).toBeLessThan(most);
+});
+
+test.each([
+  ['exp(-1e6 * x * (t - 3.3)^2)', [0]],
+  ['exp(-1e6 * (t - x)^2)', [7, 3.3]],
+])('a pulse of %s is found, though it is not at the first of the starts %j', async (drift, starts) => {
+  const mesh = timeMesh(await problemOf(`sde: { x: { drift: '${drift}' } }\nat: { x: [${starts}] }\ntime: 10`));
+  expect(mesh.filter((time) => Math.abs(time - 3.3) < 2e-3).length).toBeGreaterThan(3);
+});
+
+test('a step ends in a window whose width is a matter of the state', async () => {
+  expect(timeMesh(await read('(t - 3.3)^2 < 1e-6 * x'))).toEqual([expect.closeTo(3.3, 9)]);
+});
+
+test('a mesh is found once for each horizon', async () => {
+  const problem = await read('sin(t)');
+  expect(timeMesh({ ...problem })).toBe(timeMesh(problem));
+  expect(Math.max(...timeMesh({ ...problem, times: [10] }))).toBeLessThan(10);
 });

@@ -7,6 +7,8 @@ export type Expression =
   | { readonly kind: 'time' }
   | { readonly kind: 'call'; readonly operator: Operator; readonly args: readonly Expression[] };
 
+export type Call = Extract<Expression, { kind: 'call' }>;
+
 export const time: Expression = { kind: 'time' };
 export const constant = (value: number): Expression => ({ kind: 'number', value });
 export const named = (name: string): Expression => ({ kind: 'name', name });
@@ -28,6 +30,10 @@ export function namesIn(expression: Expression, names = new Set<string>()): Set<
   if (expression.kind === 'call') for (const argument of expression.args) namesIn(argument, names);
   return names;
 }
+
+/** Every operation of a formula, outer ones first. */
+export const callsIn = (expression: Expression): Call[] =>
+  expression.kind === 'call' ? [expression, ...expression.args.flatMap(callsIn)] : [];
 
 export function usesTime(expression: Expression): boolean {
   return expression.kind === 'time' || (expression.kind === 'call' && expression.args.some(usesTime));

@@ -3,6 +3,7 @@ import { derivative } from '../../math/expression/derivative.js';
 import { slotsOf } from '../../math/expression/evaluator.js';
 import {
   call,
+  callsIn,
   constant,
   isZero,
   namesIn,
@@ -10,6 +11,7 @@ import {
   substitute,
   sum,
   usesTime,
+  type Call,
   type Expression,
 } from '../../math/expression/expression.js';
 import { createEnclosure } from '../../math/expression/interval.js';
@@ -27,7 +29,6 @@ const far = 1e30;
 const meeting = 1e-12;
 
 type Term = readonly Power[];
-type Call = Extract<Expression, { kind: 'call' }>;
 
 const zero = constant(0);
 
@@ -108,9 +109,6 @@ function merge(term: Term): Term {
   }
   return [...powers.values()];
 }
-
-const callsIn = (expression: Expression): Call[] =>
-  expression.kind === 'call' ? [expression, ...expression.args.flatMap(callsIn)] : [];
 
 /** Whether a formula is a polynomial of degree 2 or less in one name alone, so that all its zeros are known. */
 function isQuadratic(expression: Expression, name: string): boolean {
