@@ -33,8 +33,9 @@ export function createCoefficients(
   const point = new Float64Array(equation.slots.size);
   // Averages put a jump where it belongs, wherever it falls between the nodes, and show a bump that none of them hits.
   const sampler = (field: Field, signed: boolean): Sampler => {
-    const radius = field.jumps ? 1 : signed && !field.timed ? 3 : 0;
-    return cached(field.timed, (time) => sample(field, lattice, { point, time, radius }, meter));
+    const radius = signed && !field.jumps && !field.timed ? 3 : 1;
+    const peaksOnly = radius === 1 && !field.jumps;
+    return cached(field.timed, (time) => sample(field, lattice, { point, time, radius, peaksOnly }, meter));
   };
   const finite = (values: Float64Array): Float64Array => {
     for (let node = 0; node < values.length; node++)
@@ -58,15 +59,19 @@ export function createCoefficients(
 
   const motions = equation.variables.map((variable): Sampler<Motion> => {
     const [drift, diffusion] = [driftSampler(variable.drift), sampler(variable.diffusion, false)];
-    // Across a jump of the diffusion the slope of the solution is continuous, so it is the quotients that average.
-    const quotients = (variable.diffusion.jumps ? [variable.drift.expression, constant(1)] : []).map((top) =>
-      sampler(equation.field(call('divide', top, variable.diffusion.expression)), false),
+    // Across a jump or a peak of the diffusion the slope of the solution is continuous, so it is the quotients that average.
+    const quotients = (variable.diffusion.switches.length > 0 ? [variable.drift.expression, constant(1)] : []).map(
+      (top) => sampler(equation.field(call('divide', top, variable.diffusion.expression)), false),
     );
     return cached(variable.drift.timed || variable.diffusion.timed, (time) => {
       const motion = { drift: finite(drift(time)), diffusion: finite(diffusion(time)) };
       if (quotients.length === 0) return motion;
+      const { jumps } = variable.diffusion;
+      const atNodes = jumps ? [] : finite(sample(variable.diffusion, lattice, { point, time, radius: 0 }, meter));
+      const isAveraged = (node: number): boolean => jumps || motion.diffusion[node] !== atNodes[node];
+      if (!motion.diffusion.some((_, node) => isAveraged(node))) return motion;
       const [ratio, inverse] = quotients.map((take) => take(time));
-      const holds = (node: number): boolean => Number.isFinite(ratio[node] + inverse[node]);
+      const holds = (node: number): boolean => isAveraged(node) && Number.isFinite(ratio[node] + inverse[node]);
       return {
         drift: motion.drift.map((plain, node) => (holds(node) ? ratio[node] / inverse[node] : plain)),
         diffusion: motion.diffusion.map((plain, node) => (holds(node) ? 1 / inverse[node] : plain)),

@@ -88,7 +88,9 @@ export class Edges {
     const { drift, diffusion } = this.equation.variables[axis];
     const state = this.states[0].with(axis, x);
     const distance = Math.abs(x - this.states[0][axis]);
-    return (Math.abs(drift.evaluate(state, 0)) + diffusion.evaluate(state, 0) / distance) / distance;
+    // Just after 0, at which a formula such as sin(t) / t has no value.
+    const time = 1e-10 * this.horizon;
+    return (Math.abs(drift.evaluate(state, time)) + diffusion.evaluate(state, time) / distance) / distance;
   }
 
   /** The ranges of the next level. A leak of ripples is left to finer cells, as a wider range would only feed it. */

@@ -1,7 +1,19 @@
+import { derivative } from '../../math/expression/derivative.js';
 import { createEvaluator, slotsOf, type Evaluator, type Slots } from '../../math/expression/evaluator.js';
-import { call, constant, namesIn, product, sum, usesTime, type Expression } from '../../math/expression/expression.js';
+import {
+  call,
+  constant,
+  namesIn,
+  product,
+  sum,
+  usesTime,
+  type Call,
+  type Expression,
+} from '../../math/expression/expression.js';
+import { createEnclosure, type Region } from '../../math/expression/interval.js';
 import { stepwise, type Operator } from '../../math/expression/operators.js';
 import { printExpression } from '../../math/expression/print.js';
+import { operandsOf, simplify } from '../../math/expression/simplify.js';
 import type { LangevinProblem, LangevinVariable } from '../../model/problem.js';
 
 /** A formula over the lattice. Its values are read from a point: the variables in order, then the free symbols. */
@@ -25,6 +37,8 @@ export interface Field {
 export interface Switch {
   readonly evaluate: Evaluator;
   readonly axes: readonly number[];
+  /** Whether it may change and change back along its first axis within a region. One that never does has none. */
+  readonly mayTurn?: (region: Region) => boolean;
 }
 
 /** The backward equation `∂u/∂τ = Σ drift_i ∂_i u + Σ diffusion_i ∂_i² u + Σ mixed_ij ∂_i ∂_j u`, as formulas. */
@@ -53,8 +67,13 @@ export function equationOf(problem: LangevinProblem): Equation {
     names.flatMap((name, axis) => (namesIn(expression).has(name) ? [axis] : []));
   const compile = (switches: readonly Expression[]): Switch[] =>
     [...new Map(switches.map((part) => [printExpression(part), part])).values()]
-      .map((part) => ({ evaluate: createEvaluator(part, slots), axes: axesOf(part) }))
-      .filter(({ axes }) => axes.length > 0);
+      .map((part) => ({ part, axes: axesOf(part) }))
+      .filter(({ axes }) => axes.length > 0)
+      .map(({ part, axes }) => ({
+        evaluate: createEvaluator(part, slots),
+        axes,
+        mayTurn: turnTest(part, names[axes[0]], slots),
+      }));
   const uses = (expression: Expression, operators: ReadonlySet<Operator>): boolean =>
     partsOf(expression).some((part) => part.kind === 'call' && operators.has(part.operator) && axesOf(part).length > 0);
   const field = (expression: Expression): Field => ({
@@ -106,8 +125,11 @@ const jumping = new Set<Operator>([...stepwise, 'mod']);
 const breaking = new Set<Operator>([...jumping, 'abs', 'min', 'max']);
 const repeating = new Set<Operator>(['sin', 'cos', 'tan', 'mod', 'floor']);
 
+/** A whole power above this can make a narrow peak, as in `sin(x)^1000`. */
+const highPower = 16;
+
 const isCount = (exponent: Expression): boolean =>
-  exponent.kind === 'number' && Number.isInteger(exponent.value) && exponent.value >= 0;
+  exponent.kind === 'number' && Number.isInteger(exponent.value) && exponent.value >= 0 && exponent.value <= highPower;
 
 /** In a noise formula, a root of a negative value counts as 0. */
 function withRealRoots(expression: Expression): Expression {
@@ -126,20 +148,47 @@ const gentle = new Set<Operator>(['add', 'multiply', 'negate', 'sin', 'cos', 'if
 
 /**
  * Inner ones first. Besides jumps and kinks, a narrow peak or front nearly always sits where a sum inside a function
- * passes zero, as `x - 2` does in `exp(-(x - 2)^2 / w)`.
+ * passes zero, as `x - 2` does in `exp(-(x - 2)^2 / w)`, or where the argument turns, as in `exp(k * cos(x))`.
  */
 function switchesOf(expression: Expression, inside: boolean): Expression[] {
   if (expression.kind !== 'call') return inside ? [signOf(expression)] : [];
   const { operator, args } = expression;
   const sharp = (i: number): boolean =>
     operator === 'power' ? !isCount(args[1]) : operator === 'divide' ? i === 1 : !gentle.has(operator);
-  const inner = args.flatMap((argument, i) => switchesOf(argument, inside || sharp(i)));
+  const inner = args.flatMap((argument, i) => [
+    ...switchesOf(argument, inside || sharp(i)),
+    ...(sharp(i) ? turnsOf(argument) : []),
+  ]);
   if (comparisons.has(operator))
     return [...inner, ...args.flatMap((a, i) => args.slice(0, i).map((b) => call('less', a, b)))];
   if (staircases.has(operator)) return [...inner, expression];
   if (operator === 'mod') return [...inner, call('floor', call('divide', ...args))];
   const own = inside && operator === 'add' ? [expression] : args.filter((_, i) => sharp(i));
   return [...inner, ...own.map(signOf)];
+}
+
+/** Switches that change where a formula turns along one of its variables: the factors of its slope in that one alone. */
+const turnsOf = (expression: Expression): Expression[] =>
+  [...namesIn(expression)].flatMap((name) =>
+    operandsOf('multiply', simplify(derivative(expression, name)))
+      .filter((factor) => namesIn(factor).has(name) && namesIn(factor).size === 1)
+      .map(signOf),
+  );
+
+/** A switch changes at most once, or steadily, where its argument is monotone. Interval arithmetic on the slope tells that. */
+function turnTest(part: Expression, name: string, slots: Slots): Switch['mayTurn'] {
+  const [u, v] = (part as Call).args;
+  const slope = simplify(derivative(v ? sum([u, call('negate', v)]) : u, name));
+  if (!namesIn(slope).has(name)) return undefined;
+  const [values, slopes] = [part, slope].map((each) => createEnclosure(each, slots, (other) => other === name));
+  const slopeAt = createEvaluator(slope, slots);
+  return (region) => {
+    const value = values(region);
+    if (value.low === value.high) return false;
+    const { low, high } = slopes(region);
+    const isVoid = [region.lower, region.upper].every((end) => Number.isNaN(slopeAt(end, region.from)));
+    return !(low >= 0 || high <= 0 || isVoid);
+  };
 }
 
 /** The places between two numbers at which a stepwise function changes, in order from the first. */

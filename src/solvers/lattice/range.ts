@@ -1,3 +1,4 @@
+import type { Evaluator } from '../../math/expression/evaluator.js';
 import { changesOf, type Equation } from './equation.js';
 
 /** How close to a candidate barrier the formulas are tried, as a share of the distance from which it is approached. */
@@ -18,6 +19,35 @@ export type Range = readonly [Edge, Edge];
 
 /** The variables, then the time. */
 export type State = Float64Array;
+
+/**
+ * A value within a range at which the noise vanishes and the drift at that very value turns paths back, though just beyond it
+ * nothing would. Cells average the drift, so on a lattice paths would stick there or pass.
+ */
+export function findThinBarrier(
+  equation: Equation,
+  axis: number,
+  [lower, upper]: Range,
+  states: readonly State[],
+): number | undefined {
+  const { drift, diffusion, barriers } = equation.variables[axis];
+  if (!drift.jumps) return undefined;
+  const gap = nearness * (upper.at - lower.at);
+  const read = (evaluate: Evaluator, state: State, x: number): number =>
+    evaluate(state.with(axis, x), state[state.length - 1]);
+  const turnsBack = (at: number, state: State): boolean => {
+    const push = read(drift.evaluate, state, at);
+    const side = Math.sign(push);
+    const [inside, beyond] = [at + side * gap, at - side * gap];
+    // Feller's test of whether paths get there.
+    const isReached = read(diffusion.evaluate, state, inside) > Math.abs(push) * gap;
+    const isQuiet = read(diffusion.evaluate, state, beyond) === 0;
+    return push !== 0 && isReached && isQuiet && side * read(drift.evaluate, state, beyond) <= 0;
+  };
+  return barriers
+    .flatMap(({ evaluate }) => changesOf((x) => read(evaluate, states[0], x), lower.at + gap, upper.at - gap))
+    .find((at) => states.some((state) => turnsBack(at, state)));
+}
 
 /**
  * Moves an edge from one value towards another, and stops at a wall or at the first value that paths cannot cross from

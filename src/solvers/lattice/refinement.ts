@@ -6,6 +6,7 @@ import { wantedLevels } from './error.js';
 import { createLattice, type Lattice } from './lattice.js';
 import { Level, type Solved, type Survey, type Task } from './level.js';
 import { runPilot } from './pilot.js';
+import { findThinBarrier } from './range.js';
 import { errorsAlong, pausesFor } from './residuals.js';
 import { adaptNodes, firstNodes } from './spacing.js';
 import { OutOfWork } from './work.js';
@@ -42,6 +43,8 @@ export interface Outcome {
   /** The last lattice that was solved, and its worst leak. */
   lattice?: Lattice;
   leak?: Leak;
+  /** A barrier within the range, which a lattice cannot hold. */
+  barrier?: { readonly axis: number; readonly at: number };
 }
 
 /** Solves on ever finer lattices, each shaped by the errors of the one before, until the goal or the budget is reached. */
@@ -65,6 +68,10 @@ function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, 
   let level = new Level(task, createLattice(nodes, pilot.ranges), firstSteps, assessor.times, keep);
 
   for (let [stalls, voids] = [0, 0]; ;) {
+    for (const [axis, { range }] of level.lattice.axes.entries()) {
+      const at = findThinBarrier(equation, axis, range, pilot.states);
+      if (at !== undefined) return void Object.assign(outcome, { best: undefined, barrier: { axis, at } });
+    }
     const spentBefore = meter.spent;
     const surveyed = (rough: boolean): Survey => level.survey(pausesFor(level.times), assessor.lateTimes, rough);
     const rough = level.stepper.explicit ? undefined : surveyed(true).means;

@@ -1,4 +1,4 @@
-import { changesOf, type Field } from './equation.js';
+import { changesOf, type Field, type Switch } from './equation.js';
 import { addScaled, lagrangeWeights, type Lattice } from './lattice.js';
 import { nanoseconds, type Meter } from './work.js';
 
@@ -7,6 +7,8 @@ const nudge = 1e-4;
 /** Pieces of the quadrature halve towards a switch, until a formula is this close to a parabola on them. */
 const parabolic = 1e-3;
 const mostHalvings = 24;
+/** The search for the turns of a switch halves a span so often, and follows at most so many spans for each node. */
+const turnSearch = { halvings: 48, spans: 4 };
 /** Gauss's rule of four points on [0, 1]. */
 const gauss = [
   { place: 0.06943184420297371, weight: 0.17392742256872692 },
@@ -27,6 +29,8 @@ export interface Sampling {
    * step, 1 keeps a positive formula positive, and 0 takes the value at the node.
    */
   readonly radius: 0 | 1 | 3;
+  /** Whether to average only around a peak that the nodes miss. */
+  readonly peaksOnly?: boolean;
 }
 
 /** A formula along one axis, at a fractional index: its values over the inner axes. The next call may overwrite them. */
@@ -36,7 +40,7 @@ type Line = (index: number) => Float64Array;
 export function sample(
   field: Field,
   lattice: Lattice,
-  { point: given, time, radius }: Sampling,
+  { point: given, time, radius, peaksOnly }: Sampling,
   meter: Meter,
 ): Float64Array {
   const point = given.slice();
@@ -57,19 +61,29 @@ export function sample(
     };
     const line: Line = (index) => (moveTo(index), over(depth - 1));
     const values = atNodes(line, nodes.length);
-    if (radius === 0) return values;
+    if (radius === 0 || field.switches.length === 0) return values;
 
     const last = nodes.length - 1;
     const switches = field.switches.filter(({ axes }) => axes.includes(axis));
-    const cuts: number[] = [];
-    for (const { evaluate } of switches.filter(({ axes }) => axes[0] === axis)) {
+    const turnsWithin = (mayTurn: NonNullable<Switch['mayTurn']>): number[] => {
+      const region = { lower: point.slice(), upper: point.slice(), from: time, to: time };
+      return dividersOf(last, (from, to) => {
+        meter.spend(2 * nanoseconds.between + 4 * field.operations * nanoseconds.operation);
+        [region.lower[axis], region.upper[axis]] = [placeOf(nodes, from), placeOf(nodes, to)];
+        return mayTurn(region);
+      });
+    };
+    let cuts: number[] = [];
+    for (const { evaluate, mayTurn } of switches.filter(({ axes }) => axes[0] === axis)) {
       meter.spend(nodes.length * field.operations * nanoseconds.operation);
-      const found = changesAlong((index) => (moveTo(index), evaluate(point, time)), last, cuts);
+      const probes = mayTurn ? [...cuts, ...turnsWithin(mayTurn)].sort((a, b) => a - b) : cuts;
+      const found = changesAlong((index) => (moveTo(index), evaluate(point, time)), last, probes);
       cuts.push(...found.filter((cut) => cut > 1e-9 && cut < last - 1e-9 && !cuts.includes(cut)));
       cuts.sort((a, b) => a - b);
     }
+    if (peaksOnly) cuts = cuts.filter((cut) => isMissed(values, line(cut), cut));
     // A break that also depends on an inner axis crosses this one obliquely, anywhere.
-    const oblique = field.breaks && switches.some(({ axes }) => axes[0] !== axis);
+    const oblique = field.breaks && !peaksOnly && switches.some(({ axes }) => axes[0] !== axis);
     const radii = new Uint8Array(nodes.length);
     const mark = (i: number, distance: number): void => {
       const room = Math.min(i, last - i);
@@ -116,6 +130,37 @@ function atNodes(line: Line, count: number): Float64Array {
     }
   }
   return values;
+}
+
+/** Places within cells that divide an axis into spans in each of which a switch cannot change and change back. */
+function dividersOf(last: number, mayTurn: (from: number, to: number) => boolean): number[] {
+  const dividers: number[] = [];
+  let spans = [[0, last]];
+  for (let halvings = 0; halvings < turnSearch.halvings && spans.length <= turnSearch.spans * last; halvings++) {
+    spans = spans.flatMap(([from, to]) => {
+      if (!mayTurn(from, to)) return [];
+      const middle = to - from > 1 ? Math.floor((from + to) / 2) : (from + to) / 2;
+      if (to - from <= 1) dividers.push(middle);
+      return [
+        [from, middle],
+        [middle, to],
+      ];
+    });
+  }
+  return dividers;
+}
+
+/** Whether the values at a cut are further from what the nodes around it suggest than their fourth differences allow. */
+function isMissed(values: Float64Array, atCut: Float64Array, cut: number): boolean {
+  const block = atCut.length;
+  const first = Math.min(Math.max(Math.floor(cut) - 2, 0), values.length / block - window.length);
+  const weights = lagrangeWeights(window, cut - first);
+  return atCut.some((value, j) => {
+    const near = window.map((i) => values[(first + i) * block + j]);
+    const miss = Math.abs(near.reduce((rest, own, i) => rest - weights[i] * own, value));
+    const fourth = (i: number): number => near[i] + near[i + 4] - 4 * (near[i + 1] + near[i + 3]) + 6 * near[i + 2];
+    return miss < Infinity && miss > Math.max(Math.abs(fourth(0)), Math.abs(fourth(1)), 1e-9 * Math.abs(value));
+  });
 }
 
 /** Where a switch changes. It is also tried at the `known` cuts, between which it may change and change back. */

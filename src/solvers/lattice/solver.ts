@@ -71,7 +71,7 @@ function solveOnce(problem: LangevinProblem, options: LatticeOptions): LatticeRe
   const equation = equationOf(problem);
   const question = questionOf(problem, equation, fieldsOf(problem, equation));
   if (question.times.length === 0) return { ...atStartOnly(problem, question), ...(options.keep && { kept: {} }) };
-  let mesh: number[];
+  let mesh: readonly number[];
   try {
     mesh = equation.timed ? timeMesh(problem) : [];
   } catch (error) {
@@ -180,8 +180,13 @@ function withStart(
   return { ...answer, values, truncation, magnitudes };
 }
 
-function explain({ best, lattice, leak }: Outcome, { variables }: Equation): LatticeFailure {
+function explain({ best, lattice, leak, barrier }: Outcome, { variables }: Equation): LatticeFailure {
   const simulate = 'Simulate the equation instead';
+  if (barrier) {
+    return {
+      failure: `The drift jumps at ${variables[barrier.axis].name} = ${brief(barrier.at)}, where the noise vanishes, and a lattice that spans this value cannot turn paths back there. ${simulate}, or solve for the starts on each side apart.`,
+    };
+  }
   if (leak && leak.error > widestError && !leak.edge) {
     return {
       failure:

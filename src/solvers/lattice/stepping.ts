@@ -177,8 +177,9 @@ function rungeKutta(generator: Generator, mesh: readonly number[], sweep: Sweep,
   const columns = sweep.columns.map((column, i) => ({ ...column, vector: stages[i][0] }));
   columns.forEach(({ vector }, i) => vector.set(sweep.columns[i].vector.map((value) => value + tiny)));
   const stepCost = columns.length * (4 * costsOf(shape).product + 2 * shape.size * nanoseconds.pass);
-  let leaks = generator.assemble(matrix, 0);
-  let radius = generator.radius(0);
+  const spans = spansOf(sweep, mesh);
+  let leaks = generator.assemble(matrix, spans[0].timeAt(0));
+  let radius = generator.radius(spans[0].timeAt(0));
   const moveTo = (time: number): void => void (equation.timed && (leaks = generator.assemble(matrix, time)));
   const stage = (out: number, base: number, factor: number, from: number): void =>
     stages.forEach((vectors, i) => {
@@ -186,7 +187,7 @@ function rungeKutta(generator: Generator, mesh: readonly number[], sweep: Sweep,
       if (columns[i].fed) feed(vectors[out], factor, leaks);
     });
 
-  for (const { length, share, stop, timeAt } of spansOf(sweep, mesh)) {
+  for (const { length, share, stop, timeAt } of spans) {
     const longest = length / Math.ceil(explicitSteps * sweep.steps * share);
     moveTo(timeAt(0));
     for (let left = length; left > 0;) {

@@ -22,6 +22,8 @@ const stationaryMean = (density, from, to) => integral((x) => x * density(x), fr
 /** The standard deviation of dx = -x dt + dW. */
 const relaxed = (time) => sqrt((1 - exp(-2 * time)) / 2);
 
+const chanceBetween = (a, b) => integral((x) => exp((-x * x) / 2), a / relaxed(1), b / relaxed(1)) / sqrt(2 * PI);
+
 /** The truth, which may be a value and its own accuracy, lies within twice a stated error that is no more than `useful`. */
 function expectRight(problem, result, truth, useful = 1e-3) {
   expect(result.failure).toBeUndefined();
@@ -107,6 +109,50 @@ describe('one variable', () => {
       1,
       0,
       () => integral((x) => exp((-x * x) / 2), 0.4999 / relaxed(1), 0.5001 / relaxed(1)) / sqrt(2 * PI),
+    ],
+    ['a window between two nodes', ou, 'x^2 - 2*x + 1 < 1e-4', 1, 0, () => chanceBetween(0.99, 1.01)],
+    [
+      'a window on a crest',
+      ou,
+      'sin(x / 2 + 1) > 0.999999',
+      1,
+      0,
+      () => chanceBetween(2 * Math.asin(0.999999) - 2, 2 * (PI - Math.asin(0.999999)) - 2),
+    ],
+    ...['exp(-((x - 0.3) / 1e-3)^2)', 'exp(2e6 * cos(x - 0.3) - 2e6)', 'exp((0.6*x - x^2 - 0.09) / 1e-6)'].map(
+      (bump) => [
+        `the thin bump ${bump}`,
+        ou,
+        bump,
+        1,
+        0,
+        () => [(1e-3 * exp(-0.045 / relaxed(1) ** 2)) / sqrt(2) / relaxed(1), 1e-9],
+      ],
+    ),
+    [
+      'a window in the drift',
+      { drift: '30 * (x^2 - x + 0.25 < 1e-6)', noise: 1, reflect: { below: 0, above: 1.25 } },
+      'x > 1',
+      50,
+      0,
+      () => [0.25 / (0.75 + 0.5 * exp(-0.12)), 1e-6],
+    ],
+    [
+      // The stationary density is one over the variance.
+      'a thin dip in the noise',
+      { drift: 0, noise: '(1 + 100 * exp(-((x - 0.3) / 1e-3)^2))^-0.5', reflect: { below: 0, above: 1 } },
+      'x > 0.5',
+      50,
+      0,
+      () => 0.5 / (1 + 0.1 * sqrt(PI)),
+    ],
+    [
+      'a thin bump in a drift with the time',
+      { drift: '(t > -1) * 30 * exp(-(x - 0.5)^2 / 1e-6)', noise: 1, reflect: { below: 0, above: 1.25 } },
+      'x > 1',
+      20,
+      0,
+      () => [0.25 / (0.75 + 0.5 * exp(-0.06 * sqrt(PI))), 1e-6],
     ],
     ['a rare event', ou, 'x > 3', 1, 0, () => normalBelow(-3 / relaxed(1))],
     ['a payoff that no path reaches', { drift: '-x', noise: 0.01 }, 'max(x - 0.5, 0)', 7, -1, () => 0],
@@ -232,6 +278,12 @@ describe('several variables', () => {
     );
   });
 
+  test('a drift that has no value at time 0', () => {
+    const sde = { x: { drift: 'y + sin(t) / t', noise: 1 }, y: { drift: 0, noise: 1 } };
+    const problem = problemOf({ sde, observables: { x: 'x' }, time: 1, at: { x: 0, y: 0 } });
+    expectRight(problem, solveLattice(problem, quick), () => integral((t) => sin(t) / t, 1e-12, 1));
+  });
+
   test('a start on a jump of the drift, with a variable at rest', () => {
     const sde = { x: { drift: 'v' }, v: { drift: '-sign(v) - x', noise: 1 } };
     const problem = problemOf({ sde, observables: { x: 'x', v: 'v' }, time: 1, at: { x: 0, v: 0 } });
@@ -279,6 +331,14 @@ describe('failures', () => {
       { failure: expect.stringMatching(/not a finite number/) },
     ],
     [
+      'a drift that turns paths back at one value alone',
+      { drift: 'x >= 0', noise: '2 * sqrt(x)' },
+      'x',
+      1,
+      [-1, 1],
+      { failure: expect.stringMatching(/drift jumps at x = 0/) },
+    ],
+    [
       'a pole that paths cross',
       { drift: '-x', noise: 1 },
       '1/x',
@@ -321,6 +381,13 @@ describe('a kept solution', () => {
     const problem = at({ from: -1, to: 1, points: 12 });
     const { kept } = solveLattice(at(0.5), { ...quick, keep: true });
     expectRight(problem, readLattice(at(0.5), kept)(problem), (cell) => normalBelow(-cell.at.k / relaxed(1)));
+  });
+
+  test('serves a new window that lies between its nodes', () => {
+    const at = (k) => line({ drift: '-x', noise: 1 }, 'x * (1 - x) > k', 1, { x: 0, k });
+    const { kept } = solveLattice(at(0), { ...quick, keep: true });
+    const problem = at(0.25 - 1e-8);
+    expectRight(problem, readLattice(at(0), kept)(problem), () => chanceBetween(0.4999, 0.5001));
   });
 
   test('refuses a start beyond its range', () => {
