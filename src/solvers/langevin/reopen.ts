@@ -37,13 +37,28 @@ export function reopenLangevin(solved: LangevinProblem, settings: Settings, find
 
   const read = evaluateSaved(solved, { samplings: estimate ? [estimate] : [], check });
   if (!check?.independent) return read;
+  const doubtAt = doubtAtStarts(solved);
   return (problem, checked) => {
     const found = read(problem);
+    const newDoubt = doubtAt(problem);
     const opinion =
-      onLattice && (checked || doubt) && !found.check?.fault ? opinionOf(onLattice(problem)) : { skipped: atOwnPoints };
+      onLattice && (checked || doubt || newDoubt) && !found.check?.fault
+        ? opinionOf(onLattice(problem))
+        : { skipped: atOwnPoints };
     // Paths that confirmed a doubtful series have vouched for the range in which it can be read.
-    return { ...found, check: { ...found.check, independent: { ...opinion, doubt: onLattice ? doubt : undefined } } };
+    return {
+      ...found,
+      check: { ...found.check, independent: { ...opinion, doubt: newDoubt ?? (onLattice ? doubt : undefined) } },
+    };
   };
+}
+
+/** A series that is sound at its own starts may not be at others, such as one below 0 under the noise `sqrt(x)`. */
+function doubtAtStarts(solved: LangevinProblem): (moved: LangevinProblem) => string | undefined {
+  const { names } = solved.at;
+  const values = [-Infinity, Infinity].map((end) => new Float64Array(names.length).fill(end));
+  const startsMatter = doubtAboutSeries({ ...solved, at: { names, values } }) && !doubtAboutSeries(solved);
+  return ({ at }) => (startsMatter ? doubtAboutSeries({ ...solved, at }) : undefined);
 }
 
 /** Paths hold no values but their own. The lattice that checked them serves other points, or else new paths do. */

@@ -84,3 +84,13 @@ test('the solution of an ordinary network holds its result, and has no other poi
   expect(() => solution.evaluate({ X: 1 })).toThrow(/ordinary network/);
   expect(() => solution.at({})).toThrow(InputError);
 });
+
+test('a start at which a root counts as 0 is not served by the equation of the other side', async () => {
+  const document = { calculus: 'stratonovich', sde: { x: { drift: 0, noise: 'sqrt(x)' } }, time: 2, at: { x: 1 } };
+  await solve({ document }, { save: path('series') });
+  await run({ document }, { estimator: 'direct', check: 'none', samples: 100, workers: 1, save: path('paths') });
+  const [series, paths] = [await openSolution(path('series')), await openSolution(path('paths'))];
+  expect(series.at({ x: 2 })[0].mean).toBeCloseTo(2.5, 6);
+  expect(series.evaluate({ x: -1 }).reason).toMatch(/variance of its noise may turn negative/);
+  expect(paths.at({ x: -1 })[0].mean).toBe(-1);
+});
