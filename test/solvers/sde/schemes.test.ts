@@ -26,24 +26,32 @@ const rotations = problemOf({
     y: { drift: '-y / 2', noise: { B: '-z' } },
     z: { drift: '-z', noise: { A: 'x', B: 'y' } },
   },
-  observables: { f: 'x^2 - y^2' },
+  observables: { f: 'x^2 - y^2 + z^2' },
   at: { x: 0, y: 0, z: 1 },
   time: 0.5,
 });
 
+// The last number bounds the relative error over the square of the step.
 test.each([
-  // By symmetry, which one fixed order of the processes would break.
-  ['processes that do not commute', rotations, 0],
+  // x^2 - y^2 has mean 0 by symmetry, which one fixed order of the processes would break.
+  ['processes that do not commute', rotations, (1 + 2 * exp(-1.5)) / 3, 0.2],
   // x = sinh(W + asinh 1).
-  ['a curved noise', single('x / 2', 'exp(log(1 + x^2) / 2)', 1, 0.5, ['x^2']), (3 * exp(1) - 1) / 2],
-  ['a curved root', single(0, 'sqrt(1 + x^2)', 1, 0.5, ['x^2']), 2 * exp(0.5) - 1],
-  ['a curved noise without drift', single(0, 'exp(log(1 + x^2) / 2)', 0, 0.5, ['x^2']), exp(0.5) - 1],
-  // The factor undoes the root, which leaves Brownian motion.
-  ['a root with a factor', single(0, 'sqrt(exp(2 * x)) * exp(-x)', 0, 0.5, ['x^2']), 0.5],
-  ['the time in drift and noise', single('2 * t', '2 * t', 0, 0.5, ['x^2']), 1 / 16 + 1 / 6],
-])('the order is 2 with %s: eight steps leave an error far below one step', (_, problem, truth) => {
-  const [{ mean, stderr }] = inSteps(problem, 1 / 16, 300_000).rows;
-  expect(Math.abs(mean - truth)).toBeLessThan(4 * stderr + Math.abs(truth) / 400);
+  ['a curved noise', single('x / 2', 'exp(log(1 + x^2) / 2)', 1, 0.5, ['x^2']), (3 * exp(1) - 1) / 2, 0.5],
+  ['a curved root', single(0, 'sqrt(1 + x^2)', 1, 0.5, ['x^2']), 2 * exp(0.5) - 1, 0.3],
+  ['a curved noise without drift', single(0, 'exp(log(1 + x^2) / 2)', 0, 0.5, ['x^2']), exp(0.5) - 1, 0.5],
+  // The factor undoes the root, which leaves geometric Brownian motion.
+  ['a root with a factor', single(0, 'sqrt(1 + x^2) * x / exp(log(1 + x^2) / 2)', 1, 0.5, ['x^2']), exp(0.5), 0.2],
+  ['the time in drift and noise', single('2 * t', '2 * t', 0, 0.5, ['x^2']), 1 / 16 + 1 / 6, 1],
+])('the order is 2 with %s: the error keeps under a bound in h² that Euler’s passes', (_, problem, truth, factor) => {
+  const keepsUnder = (scheme) =>
+    [1 / 4, 1 / 8].map((h) => {
+      const [{ mean, stderr }] = inSteps(problem, h, 300_000, scheme).rows;
+      return Math.abs(mean - truth) < 4 * stderr + factor * h * h * truth;
+    });
+  expect({ heun: keepsUnder('heun'), euler: keepsUnder('euler') }).toEqual({
+    heun: [true, true],
+    euler: [false, false],
+  });
 });
 
 test('long steps keep the moments of a root whose edge the paths crowd at, and never pass it', () => {
