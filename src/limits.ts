@@ -1,3 +1,5 @@
+import { UnreliableError } from './errors.js';
+
 /** Bounds on input, set well above real use. Past one comes a quick refusal; docs/scenarios.md lists them. */
 export const limits = {
   /** The size of a scenario file in any format. */
@@ -63,3 +65,22 @@ export const limits = {
   targetSamples: 1e12,
   targetEvents: 1e14,
 } as const;
+
+export class OverBudget extends UnreliableError {}
+
+/** Counts work against a bound. */
+export class Budget {
+  spent = 0;
+
+  constructor(readonly total = Infinity) {}
+
+  get left(): number {
+    return this.total < Infinity ? this.total - this.spent : Infinity;
+  }
+
+  /** Called before the work is done, which it stops by throwing if there is not enough left. */
+  spend(work: number): void {
+    if (!(work <= this.left)) throw new OverBudget('This would take more work than is allowed.');
+    this.spent += work;
+  }
+}

@@ -43,3 +43,6 @@ function negated(node: Expression): Expression | undefined {
   if (node.kind === 'number' && (node.value < 0 || Object.is(node.value, -0))) return { ...node, value: -node.value };
   return node.kind === 'call' && node.operator === 'negate' ? node.args[0] : undefined;
 }
+
+/** A number as messages give it. */
+export const brief = (value: number): string => String(Number(value.toPrecision(4)));

@@ -1,8 +1,8 @@
+import type { Budget } from '../../limits.js';
 import { call, constant, sum, usesTime } from '../../math/expression/expression.js';
 import type { Equation, Field } from './equation.js';
 import { addScaled, type Lattice } from './lattice.js';
 import { sample } from './sample.js';
-import type { Meter } from './work.js';
 
 /** The drift and diffusion of one variable, at every node. */
 export interface Motion {
@@ -28,14 +28,14 @@ export function createCoefficients(
   equation: Equation,
   lattice: Lattice,
   voids: Uint8Array,
-  meter: Meter,
+  budget: Budget,
 ): Sampler<Coefficients> {
   const point = new Float64Array(equation.slots.size);
   // Averages put a jump where it belongs, wherever it falls between the nodes, and show a bump that none of them hits.
   const sampler = (field: Field, signed: boolean): Sampler => {
     const radius = signed && !field.jumps && !field.timed ? 3 : 1;
     const peaksOnly = radius === 1 && !field.jumps;
-    return cached(field.timed, (time) => sample(field, lattice, { point, time, radius, peaksOnly }, meter));
+    return cached(field.timed, (time) => sample(field, lattice, { point, time, radius, peaksOnly }, budget));
   };
   const finite = (values: Float64Array): Float64Array => {
     for (let node = 0; node < values.length; node++)
@@ -67,7 +67,7 @@ export function createCoefficients(
       const motion = { drift: finite(drift(time)), diffusion: finite(diffusion(time)) };
       if (quotients.length === 0) return motion;
       const { jumps } = variable.diffusion;
-      const atNodes = jumps ? [] : finite(sample(variable.diffusion, lattice, { point, time, radius: 0 }, meter));
+      const atNodes = jumps ? [] : finite(sample(variable.diffusion, lattice, { point, time, radius: 0 }, budget));
       const isAveraged = (node: number): boolean => jumps || motion.diffusion[node] !== atNodes[node];
       if (!motion.diffusion.some((_, node) => isAveraged(node))) return motion;
       const [ratio, inverse] = quotients.map((take) => take(time));

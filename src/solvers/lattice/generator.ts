@@ -1,9 +1,10 @@
+import type { Budget } from '../../limits.js';
 import { createCoefficients, type Coefficients, type Motion } from './coefficients.js';
 import type { Equation } from './equation.js';
 import { indicesAlong, type Lattice } from './lattice.js';
 import type { Diagonals, Shape } from './matrix.js';
 import { reach, span, stencilsOf, type Stencils } from './stencils.js';
-import { nanoseconds, type Meter } from './work.js';
+import { nanoseconds } from './work.js';
 
 /** The largest eigenvalues of the first and second differences on cells of width 1, the second with room for a wall's. */
 const driftRadius = 1.9;
@@ -40,10 +41,10 @@ export class Generator {
     readonly equation: Equation,
     readonly lattice: Lattice,
     private readonly horizon: number,
-    private readonly meter: Meter,
+    private readonly budget: Budget,
   ) {
     const { axes, size } = lattice;
-    meter.spend(axes.reduce((nodes, axis) => nodes + axis.nodes.length, 0) * nanoseconds.axisNode);
+    budget.spend(axes.reduce((nodes, axis) => nodes + axis.nodes.length, 0) * nanoseconds.axisNode);
     this.stencils = axes.map(stencilsOf);
     this.indices = axes.map((axis) => indicesAlong(axis, size));
     this.centres = axes.map(() => new Float64Array(size));
@@ -57,7 +58,7 @@ export class Generator {
       ),
     ];
     this.shape = { size, offsets: [...new Set(offsets)] };
-    this.coefficientsAt = createCoefficients(equation, lattice, this.voids, meter);
+    this.coefficientsAt = createCoefficients(equation, lattice, this.voids, budget);
   }
 
   /** For each axis, about how often paths jump along it from each node: the largest eigenvalue there. */
@@ -99,7 +100,7 @@ export class Generator {
 
   assemble(matrix: Diagonals, time: number): Leaks {
     const { motions, mixed } = this.coefficientsAt(time);
-    this.meter.spend(this.assemblyCost);
+    this.budget.spend(this.assemblyCost);
     // Mixed terms add to the diagonals of both their axes, so then everything is written afresh.
     if (mixed.length > 0) for (const diagonal of matrix.diagonals.values()) diagonal.fill(0);
     const centre = matrix.diagonal(0).fill(0);

@@ -1,10 +1,10 @@
+import { Budget } from '../../limits.js';
 import type { Estimate } from './assessment.js';
 import type { Equation } from './equation.js';
 import { createLattice, readoutAt, type Lattice } from './lattice.js';
 import { emptyCells, Level, readCells, type Solution, type Solved } from './level.js';
 import type { Question, Target } from './question.js';
 import { edgeKinds, type Range } from './range.js';
-import { Meter } from './work.js';
 
 /** Doubles of solutions that a reader remembers. Beyond that it forgets the oldest targets. */
 const mostRemembered = 20_000_000;
@@ -133,7 +133,7 @@ export class KeptLevels {
 
   private levelFor(question: Question, level: number): Level {
     const { equation, kept } = this;
-    const task = { equation, question, mesh: Array.from(kept.mesh), meter: new Meter(Infinity) };
+    const task = { equation, question, mesh: Array.from(kept.mesh), budget: new Budget(Infinity) };
     return new Level(task, this.lattices[level], kept.steps[level], question.times, true);
   }
 

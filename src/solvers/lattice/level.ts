@@ -1,3 +1,4 @@
+import type { Budget } from '../../limits.js';
 import { largest } from '../../math/statistics/max-norm.js';
 import type { Equation } from './equation.js';
 import { Generator } from './generator.js';
@@ -5,7 +6,7 @@ import { addScaled, dot, readOut, readoutAt, type Lattice, type Readout } from '
 import { withoutTiny } from './matrix.js';
 import { sampleTarget, type Question, type Sampled } from './question.js';
 import { chooseStepper, type Column, type Load, type Stepper } from './stepping.js';
-import { nanoseconds, type Meter } from './work.js';
+import { nanoseconds } from './work.js';
 
 /** Backward solutions are worth keeping at up to this many times the cost of forward ones. */
 const keepingCost = 5;
@@ -21,7 +22,7 @@ export interface Task {
   readonly question: Question;
   /** The times at which steps must end. */
   readonly mesh: readonly number[];
-  readonly meter: Meter;
+  readonly budget: Budget;
 }
 
 /** The value of each cell after time 0, and how much of it may rest on the edges. */
@@ -72,11 +73,11 @@ export class Level {
     readonly times: readonly number[],
     private readonly keep: boolean,
   ) {
-    const { equation, question, mesh, meter } = task;
+    const { equation, question, mesh, budget } = task;
     const { starts, targets } = question;
-    this.generator = new Generator(equation, lattice, times[times.length - 1], meter);
+    this.generator = new Generator(equation, lattice, times[times.length - 1], budget);
     this.readouts = starts.map((start) => readoutAt(lattice, start));
-    meter.spend(starts.length * this.readouts[0].nodes.length * 3 * nanoseconds.operation);
+    budget.spend(starts.length * this.readouts[0].nodes.length * 3 * nanoseconds.operation);
     const sweeps = this.sharesSweep ? 1 : question.times.length;
     const [forward, backward] = [starts.length > 1 ? starts.length : 0, (targets.length + 1) * sweeps];
     this.backward = backward <= (keep ? keepingCost * (forward + 2) : forward);
@@ -86,7 +87,7 @@ export class Level {
       sweeps: 2 + (this.backward ? sweeps : Math.min(forward, 1)),
       columns: 2 + (this.backward ? backward : forward),
     };
-    this.stepper = chooseStepper(this.generator, mesh, load, meter);
+    this.stepper = chooseStepper(this.generator, mesh, load, budget);
   }
 
   /** Whether nothing depends on the time, so that one sweep back passes every output. */
@@ -95,9 +96,9 @@ export class Level {
   }
 
   private target(index: number, time: number): Sampled {
-    const { equation, question, meter } = this.task;
+    const { equation, question, budget } = this.task;
     const target = question.targets[index];
-    const take = (): Sampled => sampleTarget(target, equation, this.lattice, time, this.generator.voids, meter);
+    const take = (): Sampled => sampleTarget(target, equation, this.lattice, time, this.generator.voids, budget);
     return target.field.timed ? take() : (this.sampled[index] ??= take());
   }
 
@@ -136,7 +137,7 @@ export class Level {
   /** It notes the occupation at the `pauses`, and the means at the level's times and the `others`. */
   survey(pauses: readonly number[], others: readonly number[], rough: boolean): Survey {
     const { times, lattice } = this;
-    const { question, meter } = this.task;
+    const { question, budget } = this.task;
     const stops = [...new Set([...times, ...pauses, ...others])].sort((a, b) => a - b);
     const [means, sizes] = [new Map<number, number[]>(), new Map<number, number[]>()];
     const occupations: Float64Array[] = [];
@@ -150,7 +151,7 @@ export class Level {
       if (pauses.includes(time)) occupations.push((column.integral as Float64Array).slice());
       if (!noted.has(time)) return;
       const targets = this.targets(time);
-      meter.spend(2 * targets.length * lattice.size * nanoseconds.pass);
+      budget.spend(2 * targets.length * lattice.size * nanoseconds.pass);
       means.set(
         time,
         targets.map(({ values }) => dot(vector, values)),
@@ -183,9 +184,9 @@ export class Level {
   ): void {
     const {
       question: { pairs },
-      meter,
+      budget,
     } = this.task;
-    meter.spend(pairs.length * this.lattice.size * nanoseconds.pass);
+    budget.spend(pairs.length * this.lattice.size * nanoseconds.pass);
     const leaks = columns.map(({ leaked }) => total((leaked as Float64Array).map(Math.abs)));
     for (const [i, { start, target }] of pairs.entries()) {
       values[output * pairs.length + i] = withoutTiny(dot(columns[start].vector, targets[target].values));

@@ -25,7 +25,7 @@ export interface Pilot {
   readonly step: number;
 }
 
-export function runPilot({ equation, question: { starts, times }, mesh, meter }: Task): Pilot {
+export function runPilot({ equation, question: { starts, times }, mesh, budget }: Task): Pilot {
   const horizon = times[times.length - 1];
   const normal = createNormals();
   const all: State[] = starts.map((start) => Float64Array.of(...start, 0));
@@ -38,7 +38,7 @@ export function runPilot({ equation, question: { starts, times }, mesh, meter }:
     (n, { drift, diffusion }) => n + drift.operations + diffusion.operations,
     0,
   );
-  meter.spend(all.length * 12 * (operations + 20) * nanoseconds.operation);
+  budget.spend(all.length * 12 * (operations + 20) * nanoseconds.operation);
 
   const states = all.filter((_, i) => i % Math.ceil(all.length / 100) === 0);
   const visited = equation.variables.map((_, axis) => Float64Array.from(all, (state) => state[axis]).sort());

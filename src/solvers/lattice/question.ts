@@ -1,3 +1,4 @@
+import type { Budget } from '../../limits.js';
 import { namesIn } from '../../math/expression/expression.js';
 import { createEnclosure } from '../../math/expression/interval.js';
 import { largest } from '../../math/statistics/max-norm.js';
@@ -6,7 +7,6 @@ import type { Equation, Field } from './equation.js';
 import { type Lattice } from './lattice.js';
 import type { Range } from './range.js';
 import { sample } from './sample.js';
-import type { Meter } from './work.js';
 
 /** An observable with values for its free symbols: one function on the lattice. */
 export interface Target {
@@ -105,9 +105,9 @@ export function sampleTarget(
   lattice: Lattice,
   time: number,
   voids: Uint8Array,
-  meter: Meter,
+  budget: Budget,
 ): Sampled {
-  const values = sample(target.field, lattice, { point: target.point, time, radius: 3 }, meter);
+  const values = sample(target.field, lattice, { point: target.point, time, radius: 3 }, budget);
   for (let node = 0; node < values.length; node++)
     if (!Number.isFinite(values[node])) [values[node], voids[node]] = [0, 1];
   const ranges = lattice.axes.map(({ range }) => range);

@@ -1,3 +1,4 @@
+import { OverBudget } from '../../limits.js';
 import { pow } from '../../math/elementary.js';
 import { largest } from '../../math/statistics/max-norm.js';
 import { Assessor, leastError, watchedEnough, type Assessment, type Estimate } from './assessment.js';
@@ -9,7 +10,6 @@ import { runPilot } from './pilot.js';
 import { findThinBarrier } from './range.js';
 import { errorsAlong, pausesFor } from './residuals.js';
 import { adaptNodes, firstNodes } from './spacing.js';
-import { OutOfWork } from './work.js';
 
 /** By the number of variables: nodes of an axis at first, and their growth a level on the axis that errs most. */
 const firstCount = [32, 20, 14];
@@ -53,13 +53,13 @@ export function refine(task: Task, goal: Goal): Outcome {
   try {
     refineInto(outcome, task, goal);
   } catch (error) {
-    if (!(error instanceof OutOfWork)) throw error;
+    if (!(error instanceof OverBudget)) throw error;
   }
   return outcome;
 }
 
 function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, keep = false }: Goal): void {
-  const { equation, question, meter } = task;
+  const { equation, question, budget } = task;
   const dimension = equation.variables.length;
   const pilot = runPilot(task);
   const assessor = new Assessor(task, pilot);
@@ -72,7 +72,7 @@ function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, 
       const at = findThinBarrier(equation, axis, range, pilot.states);
       if (at !== undefined) return void Object.assign(outcome, { best: undefined, barrier: { axis, at } });
     }
-    const spentBefore = meter.spent;
+    const spentBefore = budget.spent;
     const surveyed = (rough: boolean): Survey => level.survey(pausesFor(level.times), assessor.lateTimes, rough);
     const rough = level.stepper.explicit ? undefined : surveyed(true).means;
     const survey = surveyed(false);
@@ -91,9 +91,9 @@ function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, 
     voids = !leak.edge && leak.error > 1 && change < 0.1 ? voids + 1 : 0;
     if (voids >= mostStalls) return;
     const luxury = dimension > 1 && error < plentyAccurate && targetError === undefined;
-    const allowed = (luxury ? digitsShare : 1) * meter.budget;
+    const allowed = (luxury ? digitsShare : 1) * budget.total;
     const leastToCome = change > unresolvedChange ? leastCost * (1 + leastCost) : leastCost;
-    if (meter.spent + leastToCome * (meter.spent - spentBefore) > allowed) return;
+    if (budget.spent + leastToCome * (budget.spent - spentBefore) > allowed) return;
 
     const ranges = edges.widen(level, survey, Math.max(0.1 * wanted, Math.min(0.03 * change, 0.01)));
     const { axes } = level.lattice;
@@ -109,8 +109,8 @@ function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, 
       return new Level(task, createLattice(finer, ranges), steps, assessor.times, keep);
     };
     // The last level needs no residuals, which leaves room for a prediction that is too low.
-    const overhead = (meter.spent - spentBefore) / level.stepper.cost;
-    const fits = (next: Level): boolean => meter.spent + 0.8 * overhead * next.stepper.cost < allowed;
+    const overhead = (budget.spent - spentBefore) / level.stepper.cost;
+    const fits = (next: Level): boolean => budget.spent + 0.8 * overhead * next.stepper.cost < allowed;
     const moving = moves && edgeError > change;
     level = grown(moving ? slowGrowth : usualGrowth[dimension - 1]);
     if (!moving && !fits(level)) level = grown(slowGrowth);

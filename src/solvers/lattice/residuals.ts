@@ -59,7 +59,7 @@ export function errorsAlong(
     generator.jumpRates(time).forEach((own, axis) => addScaled(rates[axis], weight, own));
   }
   const add = (probabilities: Float64Array, solution: Float64Array, factor: number, byRate: boolean): void => {
-    task.meter.spend(8 * axes.length * size * nanoseconds.pass);
+    task.budget.spend(8 * axes.length * size * nanoseconds.pass);
     for (const [axis, { nodes, stride }] of axes.entries()) {
       const [indices, rate, own] = [generator.indices[axis], rates[axis], errors[axis]];
       // The stencils are exact on straight lines, however rough the spacing.

@@ -1,6 +1,7 @@
+import type { Budget } from '../../limits.js';
 import { changesOf, type Field, type Switch } from './equation.js';
 import { addScaled, lagrangeWeights, type Lattice } from './lattice.js';
-import { nanoseconds, type Meter } from './work.js';
+import { nanoseconds } from './work.js';
 
 /** A formula with no value at a node, such as x log x at 0, is tried this share of a cell further in. */
 const nudge = 1e-4;
@@ -41,7 +42,7 @@ export function sample(
   field: Field,
   lattice: Lattice,
   { point: given, time, radius, peaksOnly }: Sampling,
-  meter: Meter,
+  budget: Budget,
 ): Float64Array {
   const point = given.slice();
   const single = new Float64Array(1);
@@ -49,14 +50,14 @@ export function sample(
   /** The values over the first `depth` of the formula's axes, with the others where `point` has them. */
   function over(depth: number): Float64Array {
     if (depth === 0) {
-      meter.spend(field.operations * nanoseconds.operation);
+      budget.spend(field.operations * nanoseconds.operation);
       single[0] = field.evaluate(point, time);
       return single;
     }
     const axis = field.axes[depth - 1];
     const { nodes } = lattice.axes[axis];
     const moveTo = (index: number): void => {
-      if (!Number.isInteger(index)) meter.spend(nanoseconds.between);
+      if (!Number.isInteger(index)) budget.spend(nanoseconds.between);
       point[axis] = placeOf(nodes, index);
     };
     const line: Line = (index) => (moveTo(index), over(depth - 1));
@@ -68,14 +69,14 @@ export function sample(
     const turnsWithin = (mayTurn: NonNullable<Switch['mayTurn']>): number[] => {
       const region = { lower: point.slice(), upper: point.slice(), from: time, to: time };
       return dividersOf(last, (from, to) => {
-        meter.spend(2 * nanoseconds.between + 4 * field.operations * nanoseconds.operation);
+        budget.spend(2 * nanoseconds.between + 4 * field.operations * nanoseconds.operation);
         [region.lower[axis], region.upper[axis]] = [placeOf(nodes, from), placeOf(nodes, to)];
         return mayTurn(region);
       });
     };
     let cuts: number[] = [];
     for (const { evaluate, mayTurn } of switches.filter(({ axes }) => axes[0] === axis)) {
-      meter.spend(nodes.length * field.operations * nanoseconds.operation);
+      budget.spend(nodes.length * field.operations * nanoseconds.operation);
       const probes = mayTurn ? [...cuts, ...turnsWithin(mayTurn)].sort((a, b) => a - b) : cuts;
       const found = changesAlong((index) => (moveTo(index), evaluate(point, time)), last, probes);
       cuts.push(...found.filter((cut) => cut > 1e-9 && cut < last - 1e-9 && !cuts.includes(cut)));
@@ -102,7 +103,7 @@ export function sample(
     return values;
   }
 
-  meter.spend(lattice.size * nanoseconds.pass);
+  budget.spend(lattice.size * nanoseconds.pass);
   return spread(over(field.axes.length), field.axes, lattice);
 }
 

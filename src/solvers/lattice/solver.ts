@@ -1,5 +1,8 @@
 import { UnreliableError } from '../../errors.js';
+import { Budget } from '../../limits.js';
+import { brief } from '../../math/expression/print.js';
 import { largest } from '../../math/statistics/max-norm.js';
+import { observableOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { timeMesh } from '../../model/time-mesh.js';
 import { equationOf, type Equation, type Field } from './equation.js';
@@ -8,7 +11,6 @@ import { keepEstimate, KeptLevels, type Kept } from './kept.js';
 import { type Lattice } from './lattice.js';
 import { questionOf, valueAtStart, type Question } from './question.js';
 import { refine, type Goal, type Outcome } from './refinement.js';
-import { Meter } from './work.js';
 
 export type { Kept };
 
@@ -79,7 +81,7 @@ function solveOnce(problem: LangevinProblem, options: LatticeOptions): LatticeRe
     throw error;
   }
 
-  const outcome = refine({ equation, question, mesh, meter: new Meter(options.work) }, options);
+  const outcome = refine({ equation, question, mesh, budget: new Budget(options.work) }, options);
   const { best } = outcome;
   if (!best || !(best.relative <= widestError)) return explain(outcome, equation);
   const { values, lattice } = best.levels[best.levels.length - 1];
@@ -117,13 +119,15 @@ export function readLattice(solved: LangevinProblem, kept: Kept): (problem: Lang
     const cells = levels.read(question);
     const { values } = cells[cells.length - 1];
     const group = problem.at.values.length;
-    const observableOf = (cell: number): number => Math.floor(cell / group) % fields.length;
     const magnitudes = levels.magnitudes.slice();
-    values.forEach(
-      (value, cell) => (magnitudes[observableOf(cell)] = largest([magnitudes[observableOf(cell)], value])),
-    );
+    values.forEach((value, cell) => {
+      const observable = observableOf(problem, cell);
+      magnitudes[observable] = largest([magnitudes[observable], value]);
+    });
     const truncation = truncationOf(cells, group, magnitudes, levels.hidden);
-    const worst = truncation.findIndex((error, cell) => !(error <= widestError * magnitudes[observableOf(cell)]));
+    const worst = truncation.findIndex(
+      (error, cell) => !(error <= widestError * magnitudes[observableOf(problem, cell)]),
+    );
     if (worst < 0) return withStart(problem, question, { values, truncation, magnitudes, axes });
     const point = problem.at.names.map((name, i) => `${name} = ${problem.at.values[worst % group][i]}`).join(', ');
     return { failure: `The saved lattice is too coarse or too narrow for ${point}. ${advice}` };
@@ -132,8 +136,6 @@ export function readLattice(solved: LangevinProblem, kept: Kept): (problem: Lang
 
 const fieldsOf = ({ observables }: LangevinProblem, equation: Equation): Field[] =>
   observables.map(({ formula }) => equation.field(formula.expression));
-
-const brief = (value: number): string => String(Number(value.toPrecision(3)));
 
 function axesOf({ axes }: Lattice, { variables }: Equation): LatticeAnswer['axes'] {
   return axes.map(({ nodes, range }, i) => ({

@@ -1,7 +1,8 @@
+import type { Budget } from '../../limits.js';
 import type { Generator, Leaks } from './generator.js';
 import { addScaled } from './lattice.js';
 import { bandBytes, BandSolver, costsOf, Diagonals, tiny } from './matrix.js';
-import { nanoseconds, type Meter } from './work.js';
+import { nanoseconds } from './work.js';
 
 /** The exponential is a polynomial of this degree in `1 / (1 - pole · step · L)`: of order 7, and L-stable for this pole. */
 const degree = 8;
@@ -78,7 +79,7 @@ export function typicalTimes(mesh: readonly number[], horizon: number): { time: 
 }
 
 /** The cheaper of an explicit and an implicit method. `mesh` holds the times at which steps must end. */
-export function chooseStepper(generator: Generator, mesh: readonly number[], load: Load, meter: Meter): Stepper {
+export function chooseStepper(generator: Generator, mesh: readonly number[], load: Load, budget: Budget): Stepper {
   const { outputs, steps, sweeps, columns } = load;
   const { shape, equation } = generator;
   const { product, factor, solve } = costsOf(shape);
@@ -106,11 +107,11 @@ export function chooseStepper(generator: Generator, mesh: readonly number[], loa
     : rational + runs.length * factor * (runs.length > 1 ? sweeps + 1 : 2);
 
   if (explicit < implicit || bandBytes(shape) > largestBand) {
-    return { explicit: true, cost: explicit, sweep: (sweep) => rungeKutta(generator, mesh, sweep, meter) };
+    return { explicit: true, cost: explicit, sweep: (sweep) => rungeKutta(generator, mesh, sweep, budget) };
   }
   let sweep: Stepper['sweep'] | undefined;
   const create = equation.timed ? createImplicit : createExponential;
-  return { explicit: false, cost: implicit, sweep: (task) => (sweep ??= create(generator, meter, mesh))(task) };
+  return { explicit: false, cost: implicit, sweep: (task) => (sweep ??= create(generator, budget, mesh))(task) };
 }
 
 /** A stretch of a sweep in which the formulas are smooth. */
@@ -169,7 +170,7 @@ function gather(
 }
 
 /** The classical method of order 4. */
-function rungeKutta(generator: Generator, mesh: readonly number[], sweep: Sweep, meter: Meter): void {
+function rungeKutta(generator: Generator, mesh: readonly number[], sweep: Sweep, budget: Budget): void {
   const { shape, equation } = generator;
   const forward = sweep.from === undefined;
   const matrix = new Diagonals(shape, 4 * sweep.columns.length);
@@ -191,7 +192,7 @@ function rungeKutta(generator: Generator, mesh: readonly number[], sweep: Sweep,
     const longest = length / Math.ceil(explicitSteps * sweep.steps * share);
     moveTo(timeAt(0));
     for (let left = length; left > 0;) {
-      meter.spend(stepCost);
+      budget.spend(stepCost);
       if (equation.timed) radius = 1.1 * generator.radius(timeAt(length - left));
       const step = left / Math.ceil((left / Math.min(longest, stableStep / radius)) * (1 - 1e-9));
       stage(1, 0, step / 2, 0);
@@ -210,7 +211,7 @@ function rungeKutta(generator: Generator, mesh: readonly number[], sweep: Sweep,
 }
 
 /** For stiff formulas that depend on the time. Every stage has its own factorisation. */
-function createImplicit(generator: Generator, meter: Meter, mesh: readonly number[]): Stepper['sweep'] {
+function createImplicit(generator: Generator, budget: Budget, mesh: readonly number[]): Stepper['sweep'] {
   const { shape } = generator;
   const [matrix, solver, costs] = [new Diagonals(shape, 0), new BandSolver(shape), costsOf(shape)];
   const right = new Float64Array(shape.size);
@@ -224,7 +225,7 @@ function createImplicit(generator: Generator, meter: Meter, mesh: readonly numbe
       const step = length / count;
       for (let done = 0; done < count; done++) {
         for (const [stage, earlier] of implicitStages.entries()) {
-          meter.spend(costs.factor + columns.length * (costs.solve + 5 * shape.size * nanoseconds.pass));
+          budget.spend(costs.factor + columns.length * (costs.solve + 5 * shape.size * nanoseconds.pass));
           const leaks = generator.assemble(
             matrix,
             timeAt(step * earlier.reduce((a, b) => a + b, done + implicitDiagonal)),
@@ -274,7 +275,7 @@ function laguerre(x: number): number[] {
  * the sum of `Laguerre_n(θ / pole) · (1 - w)^n · w`. One real factorisation serves every step of a run and every time
  * within a step, and a few steps cover any horizon over which the solution only decays.
  */
-function createExponential(generator: Generator, meter: Meter): Stepper['sweep'] {
+function createExponential(generator: Generator, budget: Budget): Stepper['sweep'] {
   const { shape } = generator;
   const [matrix, solver, costs] = [new Diagonals(shape, 0), new BandSolver(shape), costsOf(shape)];
   const leaks = generator.assemble(matrix, 0);
@@ -282,7 +283,7 @@ function createExponential(generator: Generator, meter: Meter): Stepper['sweep']
   let factored = NaN;
 
   function expand({ vector, fed }: Column, step: number, terms: readonly Float64Array[], forward: boolean): void {
-    meter.spend(degree * (costs.solve + 3 * shape.size * nanoseconds.pass));
+    budget.spend(degree * (costs.solve + 3 * shape.size * nanoseconds.pass));
     for (const [n, term] of terms.entries()) {
       right.set(n > 0 ? terms[n - 1] : vector);
       if (fed && n < 2) feed(right, pole * step, leaks);
@@ -300,7 +301,7 @@ function createExponential(generator: Generator, meter: Meter): Stepper['sweep']
       leaked: column.leaked?.slice(),
     };
     const weights = laguerre(share / pole);
-    meter.spend(degree * shape.size * nanoseconds.pass);
+    budget.spend(degree * shape.size * nanoseconds.pass);
     for (const [n, term] of terms.entries()) {
       addScaled(result.vector, weights[n], term);
       gather(result, pole * step * (weights[n] - (weights[n + 1] ?? 0)), term, leaks);
@@ -313,7 +314,7 @@ function createExponential(generator: Generator, meter: Meter): Stepper['sweep']
     let [columns, elapsed, stop] = [given, 0, 0];
     for (const { step, count } of runsOf(outputs, steps, rough)) {
       if (step !== factored) {
-        meter.spend(costs.factor);
+        budget.spend(costs.factor);
         solver.factor(matrix, pole * (factored = step));
       }
       for (let done = 0; done < count; done++, elapsed += step) {

@@ -20,21 +20,3 @@ export const nanoseconds = {
   /** What a row of a factorisation or substitution costs however narrow the band is. */
   row: 20,
 };
-
-export class OutOfWork extends Error {}
-
-/** Counts work, and ends whatever passes the budget. */
-export class Meter {
-  spent = 0;
-
-  constructor(readonly budget: number) {}
-
-  get left(): number {
-    return this.budget - this.spent;
-  }
-
-  spend(work: number): void {
-    this.spent += work;
-    if (!(this.spent <= this.budget)) throw new OutOfWork();
-  }
-}

@@ -1,14 +1,12 @@
 import { UnreliableError } from '../../errors.js';
 import { createEvaluator, slotsOf } from '../../math/expression/evaluator.js';
 import { call, namesIn, type Expression } from '../../math/expression/expression.js';
-import { printExpression } from '../../math/expression/print.js';
+import { brief, printExpression } from '../../math/expression/print.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { guardRoots, type Equation } from './equation.js';
 
 /** A path that is this far out when a formula fails has run away, whatever its units. */
 const runaway = 1e50;
-
-const brief = (value: number): string => String(Number(value.toPrecision(4)));
 
 function quote(expression: Expression): string {
   const text = printExpression(expression, { number: brief });

@@ -1,4 +1,5 @@
 import { InputError, UnreliableError } from '../../errors.js';
+import { Budget, OverBudget } from '../../limits.js';
 import { limits } from '../../limits.js';
 import { square } from '../../math/elementary.js';
 import { countingTerms } from '../../math/expression/polynomial.js';
@@ -12,7 +13,7 @@ import { polynomialSystem } from '../dual/system.js';
 import type { Check, SignedPlan } from '../solver.js';
 import { signedFor } from './candidate-duals.js';
 import { solveIn } from './check.js';
-import { Budget, costs, OverBudget } from './cost.js';
+import { costs } from './cost.js';
 import { requestIn, type Request } from './request.js';
 import { chooseEstimator } from './solver.js';
 import { scatter } from './truncation/box.js';

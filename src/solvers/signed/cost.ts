@@ -1,5 +1,3 @@
-import { UnreliableError } from '../../errors.js';
-
 /**
  * What the steps of the signed solvers cost, in nominal nanoseconds: about their time on one core of a 3 GHz machine.
  * Choices are made from these and from counts, so that none depends on a clock.
@@ -24,16 +22,3 @@ export const costs = {
   /** Summing the series in one cell. */
   cell: 2500,
 } as const;
-
-export class OverBudget extends UnreliableError {}
-
-/** Counts work against a bound. */
-export class Budget {
-  constructor(public left = Infinity) {}
-
-  /** Called before the work is done, which it stops by throwing if there is not enough left. */
-  spend(work: number): void {
-    if (work > this.left) throw new OverBudget('This would take more work than is allowed.');
-    if (this.left < Infinity) this.left -= work;
-  }
-}

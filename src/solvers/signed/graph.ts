@@ -1,7 +1,8 @@
+import type { Budget } from '../../limits.js';
 import { pow } from '../../math/elementary.js';
 import type { Term } from '../../model/network.js';
 import type { SignedProblem } from '../../model/problem.js';
-import { costs, type Budget } from './cost.js';
+import { costs } from './cost.js';
 import { applyChange, hashCounts, sameCounts, type Counts } from './counts.js';
 import { createLocalRates, type LocalRates } from './local-rates.js';
 

@@ -1,4 +1,5 @@
 import { InputError, UnreliableError } from '../../errors.js';
+import { Budget } from '../../limits.js';
 import type { StreamKey } from '../../math/random/stream.js';
 import type { Tally } from '../../math/statistics/tally.js';
 import type { SignedProblem } from '../../model/problem.js';
@@ -7,7 +8,6 @@ import type { Engine, Batch, SignedPlan, PlainPlan, PopulationPlan } from '../so
 import { signedFor, type DualProblem } from './candidate-duals.js';
 import { checkDual, solveDual } from './check.js';
 import { readCells } from './coefficients.js';
-import { Budget } from './cost.js';
 import { planPlain } from './plain/plan.js';
 import { planPopulation } from './population/plan.js';
 import { chooseRescaling } from './reach.js';

@@ -1,7 +1,8 @@
 import { UnreliableError } from '../../errors.js';
+import type { Budget } from '../../limits.js';
 import { exp, log } from '../../math/elementary.js';
 import type { Uniforms } from '../../math/random/uniforms.js';
-import { costs, type Budget } from './cost.js';
+import { costs } from './cost.js';
 import { flowAt, type State, type StateGraph } from './graph.js';
 
 /** Past either bound the process is taken to have exploded. */

@@ -1,4 +1,5 @@
 import { UnreliableError } from '../../../errors.js';
+import { Budget } from '../../../limits.js';
 import { log2, pow, square, log } from '../../../math/elementary.js';
 import type { StreamKey } from '../../../math/random/stream.js';
 import { largest } from '../../../math/statistics/max-norm.js';
@@ -6,7 +7,7 @@ import { standardDeviation } from '../../../math/statistics/moments.js';
 import { cellsOf, describeRow, observableOf } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { PlainPlan } from '../../solver.js';
-import { Budget, costs } from '../cost.js';
+import { costs } from '../cost.js';
 import { defaultError, type Request } from '../request.js';
 import { pilotStates, SignedSampler } from '../sampler.js';
 import { plainSd } from './variance.js';

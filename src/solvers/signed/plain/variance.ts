@@ -1,8 +1,8 @@
+import { Budget } from '../../../limits.js';
 import { square } from '../../../math/elementary.js';
 import { createRk4, stableStep } from '../../../math/sparse/rk4.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import { readCells } from '../coefficients.js';
-import { Budget } from '../cost.js';
 import { evolve, rk4Work, solveBox, type Box } from '../truncation/box.js';
 import { excessOver, restingPart, splitStarts } from './estimator.js';
 

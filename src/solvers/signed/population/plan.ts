@@ -1,4 +1,5 @@
 import { InputError, UnreliableError } from '../../../errors.js';
+import { Budget } from '../../../limits.js';
 import { limits } from '../../../limits.js';
 import { pow, square } from '../../../math/elementary.js';
 import type { StreamKey } from '../../../math/random/stream.js';
@@ -8,7 +9,7 @@ import { cellCount, horizonOf, observableOf } from '../../../model/cells.js';
 import type { Settings } from '../../../model/settings.js';
 import type { PopulationPlan } from '../../solver.js';
 import { readCells } from '../coefficients.js';
-import { Budget, costs } from '../cost.js';
+import { costs } from '../cost.js';
 import { magnitudesOf } from '../readout.js';
 import { defaultError, type Request } from '../request.js';
 import { pilotStates, SignedSampler, type BoxPopulationSize } from '../sampler.js';

@@ -1,4 +1,5 @@
 import { InputError } from '../../../errors.js';
+import type { Budget } from '../../../limits.js';
 import { limits } from '../../../limits.js';
 import { pow } from '../../../math/elementary.js';
 import { largest } from '../../../math/statistics/max-norm.js';
@@ -6,7 +7,6 @@ import { cellsOf, describeRow } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
 import type { Settings } from '../../../model/settings.js';
 import { candidateDuals, type Dual, type DualProblem } from '../candidate-duals.js';
-import type { Budget } from '../cost.js';
 import { replicaWork } from '../population/cost.js';
 import { leastCutoff } from './box.js';
 import { Refinement, type Level, type Tolerance } from './refinement.js';

@@ -1,8 +1,9 @@
+import { Budget, OverBudget } from '../../../limits.js';
 import type { Generator } from '../../../math/sparse/generator.js';
 import { largest } from '../../../math/statistics/max-norm.js';
 import { observableOf } from '../../../model/cells.js';
 import type { SignedProblem } from '../../../model/problem.js';
-import { Budget, costs, OverBudget } from '../cost.js';
+import { costs } from '../cost.js';
 import { chooseRescaling } from '../reach.js';
 import { magnitudesOf } from '../readout.js';
 import {
