@@ -5,6 +5,7 @@ import {
   constant,
   namesIn,
   product,
+  substitute,
   sum,
   usesTime,
   type Call,
@@ -13,7 +14,7 @@ import {
 import { createEnclosure, type Region } from '../../math/expression/interval.js';
 import { stepwise, type Operator } from '../../math/expression/operators.js';
 import { printExpression } from '../../math/expression/print.js';
-import { operandsOf, simplify } from '../../math/expression/simplify.js';
+import { fixing, operandsOf, simplify } from '../../math/expression/simplify.js';
 import type { LangevinProblem, LangevinVariable } from '../../model/problem.js';
 
 /** A formula over the lattice. Its values are read from a point: the variables in order, then the free symbols. */
@@ -85,7 +86,7 @@ export function equationOf(problem: LangevinProblem): Equation {
     jumps: uses(expression, jumping),
     breaks: uses(expression, breaking),
     periodic: uses(expression, repeating),
-    switches: compile(switchesOf(expression, false)),
+    switches: compile(switchesOf(expression, false).flatMap((part) => withRidges(part, names))),
   });
 
   const noises = problem.variables.map(({ noise }) =>
@@ -175,10 +176,31 @@ const turnsOf = (expression: Expression): Expression[] =>
       .map(signOf),
   );
 
+/** The formula of which a switch is a monotone function. */
+function argumentOf(part: Expression): Expression {
+  const [u, v] = (part as Call).args;
+  return v ? sum([u, call('negate', v)]) : u;
+}
+
+/**
+ * An island such as a small ellipse may lie between two rows of nodes. Where a switch is a parabola in its first variable, the
+ * same switch along the parabola's vertex tells the other axes where to look.
+ */
+function withRidges(part: Expression, names: readonly string[]): Expression[] {
+  const [first, ...others] = names.filter((name) => namesIn(part).has(name));
+  if (others.length === 0) return [part];
+  const slope = simplify(derivative(argumentOf(part), first));
+  const curvature = simplify(derivative(slope, first));
+  if (curvature.kind !== 'number' || curvature.value === 0) return [part];
+  const vertex = product([constant(-1 / curvature.value), fixing(slope, first, 0)]);
+  const ridge = substitute(part, (name) => (name === first ? vertex : undefined));
+  if (ridge.kind !== 'call') return [part];
+  return [signOf(slope), part, ...turnsOf(argumentOf(ridge)), ...withRidges(ridge, names)];
+}
+
 /** A switch changes at most once, or steadily, where its argument is monotone. Interval arithmetic on the slope tells that. */
 function turnTest(part: Expression, name: string, slots: Slots): Switch['mayTurn'] {
-  const [u, v] = (part as Call).args;
-  const slope = simplify(derivative(v ? sum([u, call('negate', v)]) : u, name));
+  const slope = simplify(derivative(argumentOf(part), name));
   if (!namesIn(slope).has(name)) return undefined;
   const [values, slopes] = [part, slope].map((each) => createEnclosure(each, slots, (other) => other === name));
   const slopeAt = createEvaluator(slope, slots);

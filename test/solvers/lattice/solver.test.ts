@@ -1,8 +1,12 @@
 import { describe, expect, test } from '@jest/globals';
 import { readFileSync } from 'node:fs';
+import { Budget } from '../../../src/limits.js';
 import { cellsOf } from '../../../src/model/cells.js';
 import { loadScenario } from '../../../src/node/api/load.js';
 import { buildModel } from '../../../src/scenario/build/model.js';
+import { equationOf } from '../../../src/solvers/lattice/equation.js';
+import { createLattice } from '../../../src/solvers/lattice/lattice.js';
+import { sample } from '../../../src/solvers/lattice/sample.js';
 import { readLattice, solveLattice } from '../../../src/solvers/lattice/solver.js';
 import { doubleWell, trueEscape } from '../../double-well.js';
 
@@ -276,6 +280,22 @@ describe('several variables', () => {
     expectRight(problem, solveLattice(problem, { ...quick, relativeError: 1e-3 }), () =>
       normalBelow((0.5 - cos(1)) * sqrt(3)),
     );
+  });
+
+  test('a tilted island between the rows of nodes is sampled with its area', () => {
+    const sde = { x: { drift: 0 }, y: { drift: 0 } };
+    const problem = problemOf({
+      sde,
+      observables: { f: 'x^2 + x*y + y^2 - 3*y < -2.999999' },
+      time: 1,
+      at: { x: 0, y: 0 },
+    });
+    const nodes = Float64Array.from({ length: 20 }, (_, i) => i - 9.37);
+    const range = [nodes[0], nodes[19]].map((at) => ({ at, kind: 'open' }));
+    const field = equationOf(problem).field(problem.observables[0].formula.expression);
+    const sampling = { point: new Float64Array(2), time: 1, radius: 3 };
+    const values = sample(field, createLattice([nodes, nodes], [range, range]), sampling, new Budget());
+    expect(values.reduce((a, b) => a + b) / ((2e-6 * PI) / sqrt(3))).toBeCloseTo(1, 3);
   });
 
   test('a drift that has no value at time 0', () => {
