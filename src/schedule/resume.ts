@@ -148,7 +148,15 @@ function stepStillServes({ plan, ledger }: Draws, fresh: Plan): boolean {
 /** Whether a batch of one plan is also a batch of the other. */
 export function drawsAlike(a: Plan, b: Plan): boolean {
   // Beside the amount, these are what pilots have measured. No sample depends on them.
-  const ignored = { count: 0, targetError: 0, sampleCost: 0, eventsPerSample: 0, magnitude: 0, note: 0 };
+  const ignored = {
+    count: 0,
+    targetError: 0,
+    sampleCost: 0,
+    eventsPerSample: 0,
+    magnitude: 0,
+    sampledShare: 0,
+    note: 0,
+  };
   return sameData({ ...a, ...ignored }, { ...b, ...ignored });
 }
 

@@ -130,6 +130,8 @@ export function idleSettings({ problems: [{ kind }], settings }: Model, solving 
   return settingKeys.flatMap((key) => {
     const [value, readers] = [settings[key], methodsReading(key)];
     if (value === undefined || value === 'auto' || value === asked) return [];
+    if (key === 'basis' && kind === 'signed')
+      return [`--basis has no effect on ${kindNames[kind]}, which names its own.`];
     if (readers.length === 0 || readers.some(isOpen)) return [];
     const here = readers.some(({ problems }) => problems.includes(kind))
       ? onLattice

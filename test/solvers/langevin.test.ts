@@ -69,6 +69,18 @@ describe('auto', () => {
     }
   });
 
+  test('searches for the dual where paths would be slow, or have no lattice', async () => {
+    const well = { x: { drift: 'x - x^3', noise: 0.5 } };
+    const idle = Object.fromEntries(['a', 'b', 'c'].map((name) => [name, { drift: `-${name}`, noise: 1 }]));
+    const common = { observables: { square: 'x^2' }, time: 0.7 };
+    const tight = await run({ document: { ...common, sde: well, at: { x: 0.5 } } }, { targetError: 2e-5 });
+    const wide = await run({ document: { ...common, sde: { ...well, ...idle }, at: { x: 0.5, a: 0, b: 0, c: 0 } } });
+    for (const { verdict, choices, rows } of [tight, wide]) {
+      expect([verdict, choices[0].estimator]).toEqual(['agrees', 'population']);
+      expectRight(rows[0], tight.rows[0].independent!.mean, 2e-3);
+    }
+  });
+
   test('gives the slow escape over a barrier', async () => {
     const { verdict, rows } = await solve(await trap('escape'));
     expect(verdict).toBe('agrees');

@@ -19,6 +19,10 @@ import { withSession, type RunOptions, type Session } from './session.js';
  * Samples a scenario, and cross-checks the estimates where that can be done. Given the promise of `loadScenario`, it
  * starts its threads while the file is read.
  */
+export function run(loading: Promise<Scenario>, options?: RunOptions): Promise<Result>;
+// The released signature stands last, where `Parameters<typeof run>` reads it.
+// eslint-disable-next-line @typescript-eslint/unified-signatures
+export function run(scenario: Scenario, options?: RunOptions): Promise<Result>;
 export async function run(source: Scenario | Promise<Scenario>, options: RunOptions = {}): Promise<Result> {
   // A bad option is reported first, and the file's own fault must then not go unhandled.
   Promise.resolve(source).catch(() => undefined);

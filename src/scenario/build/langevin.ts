@@ -20,6 +20,7 @@ import { toIto } from './stratonovich.js';
 
 /** A Langevin equation, which becomes an Itô system whatever the sense of its noise. */
 export const readLangevin: ProblemReader = ({ sections, names, state }) => {
+  if (sections.calculus.value === null) expected(sections.calculus, 'ito or stratonovich');
   const calculus = optional(sections.calculus, (field) => readChoice(field, ['ito', 'stratonovich']));
   const blocks = readBlocks(sections.at, names);
   const rule = 'Drift and noise may use variables and parameters; a value that they need belongs under "parameters".';
@@ -93,6 +94,9 @@ function readWalls(
   at: Points,
 ): Pick<LangevinVariable, 'reflect'> {
   const walls = readRecord(field, keys.walls);
+  for (const wall of [field, walls.below, walls.above]) {
+    if (wall.value === null) expected(wall, 'the place of a wall, or no such key');
+  }
   const [below, above] = [optional(walls.below, readNumber), optional(walls.above, readNumber)];
   if (below === undefined && above === undefined) return {};
   const [least, most] = [below ?? -Infinity, above ?? Infinity];

@@ -1,12 +1,14 @@
+import { UnreliableError } from '../../errors.js';
 import type { StreamKey } from '../../math/random/stream.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
 import { conclude } from '../conclude.js';
-import { lattice } from '../lattice/method.js';
+import { solveOnLattice } from '../lattice/method.js';
+import { mostLatticeVariables } from '../lattice/solver.js';
 import type { Method } from '../method.js';
 import { unsupportedBy, askedSampler, openSamplers, asksForLattice } from '../methods.js';
 import { direct } from '../sde/method.js';
-import { doubtAboutSeries, solveIfCheap, planIfCheap } from '../signed/cheap.js';
+import { doubtAboutSeries, solveIfCheap, planIfCheap, type Declined } from '../signed/cheap.js';
 import { checkDual } from '../signed/check.js';
 import { series, population } from '../signed/method.js';
 import { planSigned } from '../signed/solver.js';
@@ -29,13 +31,13 @@ export const langevinEngine: Engine<LangevinProblem> = {
   },
 
   solve(problem, settings, keep, pilot) {
-    const onLattice = (): Check => {
-      const check = lattice.solve(problem, settings, keep);
+    const onLattice = (patient: boolean): Check => {
+      const check = solveOnLattice(problem, settings, keep, patient);
       return check.fault ? check : { ...check, independent: checkByPaths(problem, settings, pilot) };
     };
     const checked = (check: Check): Check =>
       check.fault ? check : { ...check, independent: checkSeries(problem, settings, keep, pilot) };
-    if (asksForLattice(settings)) return onLattice();
+    if (asksForLattice(settings)) return onLattice(settings.targetError !== undefined);
     if (givesAny(settings, series)) return checked(series.solve(problem, settings, keep));
 
     const ruledOut = unsupportedBy(series, problem, {});
@@ -46,11 +48,14 @@ export const langevinEngine: Engine<LangevinProblem> = {
       return noting(answer, 'Solved by RK4 on the dual, whose series is sound here and converges quickly.');
     }
     const why = 'declined' in answer ? answer.declined : "the dual's series converges to another value";
-    const solved = onLattice();
-    if (!solved.fault) return noting(solved, `Solved on a lattice, since ${why}.`);
-    // Where no lattice fits, a dear series may still answer, and so may a doubtful one that paths confirm.
-    const last = ruledOut || !('declined' in answer) ? undefined : seriesAtAnyCost(problem, settings, keep);
-    return last ? checked(last) : { fault: `${solved.fault} Nor does the dual serve, since ${why}.` };
+    const note = `Solved on a lattice, since ${why}.`;
+    const solved = onLattice(false);
+    if (!solved.fault) return noting(solved, note);
+    // Where no lattice serves soon, a dear series may still answer, and so may a doubtful one that paths confirm.
+    const searched = ruledOut || !('declined' in answer) ? undefined : seriesAtAnyCost(problem, settings, keep);
+    if (searched) return checked(searched);
+    const last = settings.targetError === undefined ? solved : onLattice(true);
+    return last.fault ? { fault: `${last.fault} Nor does the dual serve, since ${why}.` } : noting(last, note);
   },
 
   reopen: reopenLangevin,
@@ -71,10 +76,39 @@ function chooseSampler(problem: LangevinProblem, settings: Settings, pilot: Stre
   }
   const ruledOut = unsupportedBy(population, problem, settings);
   const doubt = ruledOut ? `the dual has no ${ruledOut}` : doubtAboutSeries(problem);
-  const tried = doubt ? { declined: doubt } : planIfCheap(problem, settings, pilot);
+  const tried = doubt ? ({ declined: doubt } as Declined) : planIfCheap(problem, settings, pilot);
   if (!('declined' in tried))
     return { ...tried, note: 'Sampled through the dual, whose series is sound here and cheap to sample.' };
-  return { ...direct.plan(problem, settings, pilot), note: `Simulated directly, since ${tried.declined}.` };
+
+  const simulate = (): Plan => ({
+    ...direct.plan(problem, settings, pilot),
+    note: `Simulated directly, since ${tried.declined}.`,
+  });
+  if (!tried.searchable) return simulate();
+  // A longer search is worth it beside dear paths, and where no lattice could check them or serve their `eval`.
+  const paths = unlessRefused(simulate);
+  const isDear = !paths || workOf(paths) > dearPaths;
+  const isAlone = problem.variables.length > mostLatticeVariables && tried.searchable === 'bases';
+  const dual = isDear || isAlone ? unlessRefused(() => planSigned(problem, settings, pilot)) : undefined;
+  if (!dual || (paths && workOf(dual) > Math.max(workOf(paths), dearPaths))) return paths ?? simulate();
+  return {
+    ...dual,
+    note: 'Sampled through the dual after a longer search, since direct simulation would be slow or unchecked.',
+  };
+}
+
+/** Nominal nanoseconds of direct simulation past which some seconds of searching for a dual may pay. */
+const dearPaths = 1e10;
+
+const workOf = ({ count, sampleCost = 0 }: Plan): number => count * sampleCost;
+
+function unlessRefused(plan: () => Plan): Plan | undefined {
+  try {
+    return plan();
+  } catch (error) {
+    if (error instanceof UnreliableError) return undefined;
+    throw error;
+  }
 }
 
 /** A setting that only one kind of method reads asks for that kind. */

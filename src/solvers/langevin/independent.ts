@@ -53,7 +53,8 @@ export function checkOnLattice(problem: LangevinProblem, settings: Settings, kee
     return { skipped: `A lattice, which would check this, takes at most ${mostLatticeVariables} variables.` };
   }
   const relativeError = plan ? latticeAim.relativeError : latticeAim.besideSolve;
-  const targetError = settings.targetError && latticeAim.ofTarget * settings.targetError;
+  // Beside `solve`, a target may lie far below what a check needs.
+  const targetError = plan && settings.targetError && latticeAim.ofTarget * settings.targetError;
   return opinionOf(
     solveLattice(problem, { relativeError, targetError, work: workFor('lattice', problem, settings, plan), keep }),
   );

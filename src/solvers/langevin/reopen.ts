@@ -81,7 +81,7 @@ function reopenPaths(
     if (work > mostResimulation) {
       throw new InputError(
         'direct simulation gives values at its own points alone, which eval prints if no point is named. ' +
-          'For other points, run again with them.',
+          'For other points, run again with them, or save a run with --estimator population.',
       );
     }
     const tally = Array.from({ length: Math.ceil(count / plan.batchSize) }, (_, index) => {

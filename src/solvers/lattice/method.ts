@@ -1,6 +1,7 @@
 import { largest } from '../../math/statistics/max-norm.js';
 import { observableOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
+import type { Settings } from '../../model/settings.js';
 import type { Solver } from '../method.js';
 import type { Check } from '../solver.js';
 import { solveLattice, type LatticeResult } from './solver.js';
@@ -20,28 +21,35 @@ export const lattice: Solver<'lattice', LangevinProblem> = {
   supports: ['walls'],
   exact: false,
   settings: ['basis'],
-
-  solve(problem, { targetError }, keep) {
-    const work = targetError === undefined ? aim.work : aim.workForTarget;
-    const result = solveLattice(problem, { relativeError: aim.relativeError, targetError, work, keep });
-    if ('failure' in result) return { fault: result.failure };
-    const { truncation, magnitudes } = result;
-    const worst = largest(truncation);
-    const share = largest(truncation.map((error, cell) => error && error / magnitudes[observableOf(problem, cell)]));
-    if (targetError === undefined ? share > rough.refused : worst > targetError) {
-      return {
-        fault:
-          `The finest lattice that can be afforded may still be off by ${worst.toPrecision(2)}. ` +
-          'Use run, which simulates the equation, or accept that error with --target-error.',
-      };
-    }
-    const isRough = targetError === undefined && share > rough.noted;
-    const notes = [
-      'The lattice is coarse for this equation. A --target-error refines it for longer, and run may do better.',
-    ];
-    return { ...answerOf(result), ...(isRough && { notes }) };
-  },
+  solve: (problem, settings, keep) => solveOnLattice(problem, settings, keep, settings.targetError !== undefined),
 };
+
+/** A `patient` solve may take about half a minute. */
+export function solveOnLattice(
+  problem: LangevinProblem,
+  { targetError }: Settings,
+  keep: boolean,
+  patient: boolean,
+): Check {
+  const work = patient ? aim.workForTarget : aim.work;
+  const result = solveLattice(problem, { relativeError: aim.relativeError, targetError, work, keep });
+  if ('failure' in result) return { fault: result.failure };
+  const { truncation, magnitudes } = result;
+  const worst = largest(truncation);
+  const share = largest(truncation.map((error, cell) => error && error / magnitudes[observableOf(problem, cell)]));
+  if (targetError === undefined ? share > rough.refused : worst > targetError) {
+    return {
+      fault:
+        `The finest lattice that can be afforded may still be off by ${worst.toPrecision(2)}. ` +
+        'Use run, which simulates the equation, or accept that error with --target-error.',
+    };
+  }
+  const isRough = targetError === undefined && share > rough.noted;
+  const notes = [
+    'The lattice is coarse for this equation. A --target-error refines it for longer, and run may do better.',
+  ];
+  return { ...answerOf(result), ...(isRough && { notes }) };
+}
 
 export function answerOf(result: LatticeResult): Check {
   if ('failure' in result) return { fault: result.failure };

@@ -1,6 +1,5 @@
 import { InputError, UnreliableError } from '../../errors.js';
-import { Budget, OverBudget } from '../../limits.js';
-import { limits } from '../../limits.js';
+import { Budget, OverBudget, limits } from '../../limits.js';
 import { square } from '../../math/elementary.js';
 import { countingTerms } from '../../math/expression/polynomial.js';
 import type { StreamKey } from '../../math/random/stream.js';
@@ -44,11 +43,12 @@ const usualCutoff = 20;
 /** Why the dual was not taken, as a clause. */
 export interface Declined {
   readonly declined: string;
+  /** What a longer search might still find: better bases, or where there is no box a larger population. */
+  readonly searchable?: 'bases' | 'walkers';
 }
 
 const tooLarge = 'its formulas are too large to multiply out';
-const diverges = { declined: "the dual's series does not converge quickly" };
-const tooSlow = { declined: 'the dual would take long to sample' };
+const diverges = { declined: "the dual's series does not converge quickly", searchable: 'bases' } as const;
 
 /** From the formulas alone, why the dual's moment equations may not describe the process, as a clause. */
 export function doubtAboutSeries(problem: LangevinProblem): string | undefined {
@@ -67,6 +67,10 @@ export function doubtAboutSeries(problem: LangevinProblem): string | undefined {
 export function planIfCheap(problem: LangevinProblem, settings: Settings, pilot: StreamKey): SignedPlan | Declined {
   const found = findCheapBox(problem, settings, 'run');
   if ('declined' in found) return found;
+  const tooSlow: Declined = {
+    declined: 'the dual would take long to sample',
+    searchable: found.level ? 'bases' : 'walkers',
+  };
   try {
     const request = requestIn(found, settings, deciding.pilots);
     const plan = chooseEstimator(request, pilot);

@@ -82,6 +82,7 @@ test('walls follow a sweep', async () => {
 test.each([
   ['{ below: 1 }', 'sde.x.reflect.below: the start x = 0 lies beyond this wall, at 1'],
   ['{ above: -k }', 'sde.x.reflect.above: the start x = 0 lies beyond this wall, at -2'],
+  ['{ below: , above: 1 }', 'the place of a wall'],
   ['{ below: 0, above: 0 }', 'must lie under the wall above'],
   ['{ below: x }', 'Only numbers and parameters'],
   ['{ belov: 0 }', 'Did you mean "below"?'],
