@@ -4,7 +4,7 @@ import type { Settings } from '../model/settings.js';
 import { defined, gatherEvidence } from './evidence.js';
 import { describePlan } from './methods.js';
 import type { Conclusion, Findings, Plan } from './solver.js';
-import { judge, needsRepeat, correctedRows } from './verdict.js';
+import { judge, needsRepeat, correctedRows, roughness } from './verdict.js';
 
 /** An alarm is tried on so many times the samples that raised it, so that a real fault shows more clearly still. */
 const repeatFactor = 2;
@@ -28,10 +28,10 @@ export function conclude(problem: Problem, settings: Settings, findings: Finding
       'A row lay far from its cross-check, and fresh samples do not. It keeps its mean, with a wider error bar.',
     );
   if (evidence.raised.includes(true)) {
-    about.notes.push(
-      'The samples of some rows lack a rare outcome, so their error bars are widened.',
-    );
+    about.notes.push('The samples of some rows lack a rare outcome, so their error bars are widened.');
   }
+  const rough = roughness(evidence, settings);
+  if (rough) about.notes.push(rough);
   return { ...judgement, ...about, rows: correctedRows(evidence, problems, repeat !== undefined) };
 }
 

@@ -1,6 +1,7 @@
 import { studentTail } from '../math/statistics/student.js';
 import { describeRow } from '../model/cells.js';
 import type { Row } from '../model/result.js';
+import type { Settings } from '../model/settings.js';
 import type { Comparison, Evidence } from './evidence.js';
 import type { Conclusion } from './solver.js';
 
@@ -19,8 +20,8 @@ const resolving = { times: 3, share: 0.02 };
 /** An error bar that had to be widened past this share of the observable's size is no answer. */
 const widest = 0.05;
 
-/** Nor is a mean that rests on rare paths, has no check, and is unsure by this share of itself. */
-const heavy = 0.2;
+/** Nor is a mean that rests on rare paths, has no check, and is unsure by this share of its observable's largest. */
+const heavy = 0.02;
 
 /** The lattice's value is taken to lie within so many times its stated error of the truth. */
 const surelyWithin = 2;
@@ -73,6 +74,17 @@ export function correctedRows(evidence: Evidence, problems: number, cleared: boo
   return rows;
 }
 
+/** Says so if paths that nobody sized have stopped short of a useful answer. */
+export function roughness({ rows, sizes, source }: Evidence, { samples, targetError }: Settings): string | undefined {
+  if (source !== 'direct simulation' || (samples ?? targetError) !== undefined) return undefined;
+  const rough = rows.find(({ stderr = 0, bias = 0 }, cell) => stderr + bias > widest * sizes[cell]);
+  if (!rough) return undefined;
+  const advice = rough.independent
+    ? `The ${rough.independent.method} beside it, or solve, may be`
+    : 'A --target-error makes it';
+  return `The errors of ${describeRow(rough)} are over ${100 * widest}% of its size. ${advice} more precise.`;
+}
+
 /** `repeat` is the evidence of fresh samples. They only ever decide an alarm, so the estimate stays unbiased. */
 export function judge(evidence: Evidence, problems: number, repeat?: Evidence): Judgement {
   const fault = faultIn(evidence) ?? (repeat && faultIn(repeat));
@@ -97,20 +109,20 @@ function faultIn({ rows, sizes, fault, unsure, raised, unbounded, check }: Evide
   }
   if (fault) return fault;
   const independent = check?.independent;
-  const cell = rows.findIndex(({ observable, mean, stderr = 0 }, cell) => {
+  const peaks = new Map<string, number>();
+  for (const { observable, mean } of unbounded.size > 0 ? rows : []) {
+    peaks.set(observable, Math.max(peaks.get(observable) ?? 0, Math.abs(mean)));
+  }
+  const cell = rows.findIndex(({ observable, stderr = 0 }, cell) => {
     if (!unsure[cell]) return false;
     if (independent?.values) return raised[cell] && stderr > widest * sizes[cell];
     // With nothing to hold it against, a wide bar on a heavy tail is the best sign that most of the mean is missing.
-    return (
-      independent?.diverges ??
-      (unbounded.has(observable) && stderr > heavy * Math.abs(mean) && stderr > slight * sizes[cell])
-    );
+    return independent?.diverges ?? (unbounded.has(observable) && stderr > heavy * (peaks.get(observable) ?? 0));
   });
   if (cell < 0) return undefined;
   const rare = `Direct simulation cannot give ${describeRow(rows[cell])}: ${unsure[cell]}`;
   if (independent?.diverges) return `${rare}. ${independent.skipped}`;
-  if (!independent?.values)
-    return `${rare}. Try more --samples, a shorter time, or the dual with --estimator population.`;
+  if (!independent?.values) return `${rare}. Try solve, a shorter time, or the dual with --estimator population.`;
   return `${rare}. The ${independent.method} gives ${digits(independent.values[cell])}. Use solve, which needs no paths.`;
 }
 
@@ -134,7 +146,7 @@ function contradiction(failed: Comparison, { rows, source, check }: Evidence, re
     return `${facts} Either the series has converged to a wrong value, or the mean rests on paths too rare to draw. To tell which, use --estimator direct with more --samples, or for up to three variables solve --basis lattice.`;
   }
   const cause = doubt ?? 'its paths may go where the expansion does not reach';
-  return `${facts} The dual's series does not describe this process: ${cause}. Use run --estimator direct, or solve --basis lattice.`;
+  return `${facts} The dual's series does not describe this process: ${cause}. Use run --estimator direct${against === 'the lattice' ? ', or solve --basis lattice' : ''}.`;
 }
 
 /** No check has failed. The verdict is `agrees` only if one could have. */

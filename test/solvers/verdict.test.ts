@@ -193,6 +193,13 @@ describe('a Langevin answer', () => {
     });
   });
 
+  test('from paths that stop short of a useful error says so', () => {
+    expect(judged([paths(0.8, 0.2)], { independent: lattice(1) }).notes).toEqual([
+      expect.stringContaining('over 5% of its size'),
+    ]);
+    expect(judged([paths(1, 0.01)], { independent: lattice(1) }).notes).toEqual([]);
+  });
+
   test('that paths and the lattice differ on blames neither', () => {
     expect(judged([paths(1.1, 1e-3)], { independent: lattice(1) })).toMatchObject({
       verdict: 'unreliable',

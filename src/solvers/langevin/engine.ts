@@ -68,7 +68,7 @@ function chooseSampler(problem: LangevinProblem, settings: Settings, pilot: Stre
   if (asksForLattice(settings)) {
     const note =
       'Simulated directly, with the lattice beside it. A lattice is not sampled: solve gives its values alone.';
-    return { ...direct.plan(problem, settings, pilot), note };
+    return explained(direct.plan(problem, settings, pilot), note);
   }
   if (givesAny(settings, population, ['maxEvents'])) {
     openSamplers(problem, { ...settings, estimator: 'population' });
@@ -80,10 +80,8 @@ function chooseSampler(problem: LangevinProblem, settings: Settings, pilot: Stre
   if (!('declined' in tried))
     return { ...tried, note: 'Sampled through the dual, whose series is sound here and cheap to sample.' };
 
-  const simulate = (): Plan => ({
-    ...direct.plan(problem, settings, pilot),
-    note: `Simulated directly, since ${tried.declined}.`,
-  });
+  const simulate = (): Plan =>
+    explained(direct.plan(problem, settings, pilot), `Simulated directly, since ${tried.declined}.`);
   if (!tried.searchable) return simulate();
   // A longer search is worth it beside dear paths, and where no lattice could check them or serve their `eval`.
   const paths = unlessRefused(simulate);
@@ -99,6 +97,8 @@ function chooseSampler(problem: LangevinProblem, settings: Settings, pilot: Stre
 
 /** Nominal nanoseconds of direct simulation past which some seconds of searching for a dual may pay. */
 const dearPaths = 1e10;
+
+const explained = (plan: Plan, why: string): Plan => ({ ...plan, note: plan.note ? `${why} ${plan.note}` : why });
 
 const workOf = ({ count, sampleCost = 0 }: Plan): number => count * sampleCost;
 

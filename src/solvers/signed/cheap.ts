@@ -69,7 +69,7 @@ export function planIfCheap(problem: LangevinProblem, settings: Settings, pilot:
   if ('declined' in found) return found;
   const tooSlow: Declined = {
     declined: 'the dual would take long to sample',
-    searchable: found.level ? 'bases' : 'walkers',
+    searchable: found.refinement.best ? 'bases' : 'walkers',
   };
   try {
     const request = requestIn(found, settings, deciding.pilots);
