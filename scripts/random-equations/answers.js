@@ -162,14 +162,16 @@ export function differences({ parameters, calculus, sde }, place) {
       for (let i = 0; i <= cells; i++) u[i] += ((1 - gamma) / gamma) * (stage[i] - u[i]);
       implicit(u, time - (step + 1) * h);
     }
-    return starts.map((start) => interpolate(x, u, start.x));
+    // Under very weak noise a step sheds ripples, on which levels can agree by chance. A chance outside [0, 1] shows them.
+    const ripple = above === undefined ? 0 : u.reduce((most, value) => Math.max(most, -value, value - 1), 0);
+    return { means: starts.map((start) => interpolate(x, u, start.x)), ripple };
   }
 
   return (observable, time, starts) => {
     const [coarse, middle, fine] = [1, 2, 4].map((times) => solve(observable, time, starts, times * fewestCells));
     return starts.map((_, i) => {
-      const [first, mean] = [(4 * middle[i] - coarse[i]) / 3, (4 * fine[i] - middle[i]) / 3];
-      return { mean, accuracy: Math.abs(mean - first) + 1e-8 * Math.abs(mean) };
+      const [first, mean] = [(4 * middle.means[i] - coarse.means[i]) / 3, (4 * fine.means[i] - middle.means[i]) / 3];
+      return { mean, accuracy: Math.abs(mean - first) + fine.ripple + 1e-8 * Math.abs(mean) };
     });
   };
 }
