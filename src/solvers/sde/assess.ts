@@ -7,16 +7,19 @@ import { cellsOf, describeRow, observableOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { Assessment } from '../method.js';
 import type { DirectPlan } from '../solver.js';
-import { smoothness } from './equation.js';
+import { jumpsOf, smoothness } from './equation.js';
+import { orSolve } from './faults.js';
 import type { Scheme } from './schemes.js';
 
 /**
  * At weak order p, doubling the step changes a mean by 2^p - 1 times its bias. The stated bias is that change times a
  * `factor`, chosen so that twice it still covers order 1 where the order should be 2, and order 1/2 where it should be 1.
+ * Where the noise jumps, as at an absorbing threshold, paths overshoot by the root of the step, and the order is 1/2.
  */
 const convergence = {
   smooth: { order: 2, factor: 0.5 },
   rough: { order: 1, factor: 1.25 },
+  jumping: { order: 0.5, factor: 2.5 },
   euler: { order: 1, factor: 1 },
 };
 /** What rounding and the inline functions may add to a mean, as a share of it. */
@@ -45,8 +48,10 @@ export interface Convergence {
 }
 
 /** How each observable's bias falls with the step, and is estimated. */
-export const convergenceOf = (problem: LangevinProblem, scheme: Scheme): Convergence[] =>
-  smoothness(problem).map((smooth) => convergence[scheme === 'euler' ? scheme : smooth ? 'smooth' : 'rough']);
+export function convergenceOf(problem: LangevinProblem, scheme: Scheme): Convergence[] {
+  const rough = jumpsOf(problem).inNoise ? 'jumping' : 'rough';
+  return smoothness(problem).map((smooth) => convergence[scheme === 'euler' ? scheme : smooth ? 'smooth' : rough]);
+}
 
 /** The largest of some number over the cells of each observable. A cell where it is not finite is left out. */
 export function byObservable(problem: LangevinProblem, cells: number, of: (cell: number) => number): number[] {
@@ -84,11 +89,40 @@ export function assessPaths(problem: LangevinProblem, plan: DirectPlan, tally: T
     return sampled && !(error <= allowed);
   });
   if (swamped < 0) return { bias, unsure };
+  const row = describeRow(cellsOf(problem)[swamped]);
+  // A few twins that met what the paths missed say nothing of the step.
+  if (unsure[swamped] && Math.abs(stepChange.mean[swamped]) < 4 * standardError(stepChange, swamped)) {
+    const fault = `The outcome behind ${row} is too rare for ${moments.count} samples. Try far more --samples.`;
+    return { bias, unsure, fault: fault + orSolve(problem) };
+  }
   const fault =
-    `The time step swamps the answer: ${describeRow(cellsOf(problem)[swamped])} comes to ` +
+    `The time step swamps the answer: ${row} comes to ` +
     `${moments.mean[swamped].toPrecision(3)}, with a bias of about ${bias[swamped].toPrecision(2)}. ` +
     `Try a --step well below ${Number(plan.step.toPrecision(2))}${plan.refinement ? '' : ', or leave it out'}.`;
   return { bias, unsure, fault };
+}
+
+/**
+ * The largest share of some paths that evidently lies on the other side of a value than their twins do: the distance of
+ * Kolmogorov and Smirnov, less three standard errors. Shifts within `slack` do not count.
+ */
+export function distributionGap(paths: Float64Array, twins: Float64Array, slack: number): number {
+  const [fine, coarse] = [paths, twins].map((values) => values.toSorted());
+  const [lower, upper] = [Math.min, Math.max].map((pick) => paths.map((x, i) => pick(x, twins[i])).sort());
+  const excess = (ahead: Float64Array, behind: Float64Array): number => {
+    const [behindAt, lowerAt, upperAt] = [behind, lower, upper].map((sorted) => {
+      let count = 0;
+      return (value: number): number => {
+        while (sorted[count] <= value) count++;
+        return count;
+      };
+    });
+    return ahead.reduce(
+      (most, x, i) => Math.max(most, i + 1 - behindAt(x + slack) - 3 * Math.sqrt(lowerAt(x) - upperAt(x))),
+      0,
+    );
+  };
+  return Math.max(excess(fine, coarse), excess(coarse, fine)) / paths.length;
 }
 
 /** For each cell, why its error bar cannot be trusted, if it cannot. */

@@ -1,4 +1,5 @@
 import { derivative } from '../../math/expression/derivative.js';
+import { createEvaluator, slotsOf } from '../../math/expression/evaluator.js';
 import {
   call,
   constant,
@@ -6,6 +7,7 @@ import {
   named,
   namesIn,
   substitute,
+  usesTime,
   type Expression,
 } from '../../math/expression/expression.js';
 import { stepwise, type Operator } from '../../math/expression/operators.js';
@@ -175,6 +177,34 @@ function isSmooth(part: Expression, names: ReadonlySet<string>): boolean {
   const isRough = kinked.has(part.operator) || isSteep(part);
   if (isRough && [...namesIn(part)].some((name) => names.has(name))) return false;
   return part.args.every((argument) => isSmooth(argument, names));
+}
+
+function jumps(part: Expression, names: ReadonlySet<string>): boolean {
+  if (part.kind !== 'call') return false;
+  const isStep = stepwise.has(part.operator) || part.operator === 'mod';
+  if (isStep && [...namesIn(part)].some((name) => names.has(name))) return true;
+  return part.args.some((argument) => jumps(argument, names));
+}
+
+/** Whether any drift, and any noise, may jump as the state changes. */
+export function jumpsOf({ variables }: LangevinProblem): { inDrift: boolean; inNoise: boolean } {
+  const names = new Set(variables.map(({ name }) => name));
+  return {
+    inDrift: variables.some(({ drift }) => jumps(drift.expression, names)),
+    inNoise: variables.some(({ noise }) => noise.some(({ factor }) => jumps(factor.expression, names))),
+  };
+}
+
+/** Tells whether a path stays in a state for good, as one that has been absorbed does. */
+export function restTest({ variables }: LangevinProblem): (state: Float64Array) => boolean {
+  const formulas = variables.flatMap(({ drift, noise }) => [
+    drift.expression,
+    ...noise.map(({ factor }) => guardRoots(factor.expression)),
+  ]);
+  if (formulas.some(usesTime)) return () => false;
+  const slots = slotsOf(variables.map(({ name }) => name));
+  const evaluators = formulas.map((formula) => createEvaluator(formula, slots));
+  return (state) => evaluators.every((evaluate) => evaluate(state, 0) === 0);
 }
 
 /** For each observable, whether the scheme has its full order: no wall, root, kink or jump in the state is involved. */

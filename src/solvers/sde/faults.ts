@@ -2,7 +2,9 @@ import { UnreliableError } from '../../errors.js';
 import { createEvaluator, slotsOf } from '../../math/expression/evaluator.js';
 import { call, namesIn, type Expression } from '../../math/expression/expression.js';
 import { brief, printExpression } from '../../math/expression/print.js';
+import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
+import { mostLatticeVariables } from '../lattice/solver.js';
 import { guardRoots, type Equation } from './equation.js';
 
 /** A path that is this far out when a formula fails has run away, whatever its units. */
@@ -125,6 +127,10 @@ export function singular(problem: LangevinProblem, states: readonly Float64Array
   return new UnreliableError(`${title}, ${quote(shown)}, stops being finite at ${where}. ${advise(state)}`);
 }
 
+/** The sentence that ends a refusal, where a lattice may answer instead. */
+export const orSolve = ({ variables }: LangevinProblem): string =>
+  variables.length > mostLatticeVariables ? '' : ' Or use solve, which follows no paths.';
+
 /** A fault that finer steps would not mend. */
 class Stall extends UnreliableError {}
 
@@ -137,8 +143,13 @@ export function stalled(
   h: number,
 ): UnreliableError {
   const { shown, state } = worstOf(problem, states, time);
+  // With one variable there is no slower one beside which it could be stiff.
+  const advice =
+    problem.variables.length > 1
+      ? 'The time is too long for that, or the equation too stiff or singular. Try a shorter time, or eliminate any fast variable.'
+      : 'The time is too long for that, or the equation is singular there. Try a shorter time.';
   return new Stall(
-    `Direct simulation needs too many steps: they are down to ${brief(h)} at ${describe(problem, state, time, shown)}. ` +
-      'The equation is too stiff there, or singular. Try a shorter time, or eliminate its fastest variable.',
+    `Direct simulation needs too many steps to reach t = ${brief(horizonOf(problem))}: they last ${brief(h)} at ` +
+      `${describe(problem, state, time, shown)}. ${advice}${orSolve(problem)}`,
   );
 }

@@ -6,8 +6,8 @@ import { biasAt, type Costing, type Finding, type Pilot, type Survey } from './p
  * likewise that error together with the sampling error of the bias.
  */
 const precision = { aim: 0.002, least: 0.02, leastInAll: 0.03 };
-/** Likewise: a bias that is never worth removing, and one that will do once the run is dear. */
-const accuracy = { ample: 1e-6, least: 0.005 };
+/** Likewise: a bias that is never worth removing, and one that will do once the run is dear, or dearer still at order 1/2. */
+const accuracy = { ample: 1e-6, least: 0.005, leastAtHalfOrder: 0.015 };
 /** Samples: of a usual run where they are cheap, which is the paper's number; of any run; and where rare paths count. */
 export const amounts = { usual: 10_000, least: 1000, rare: 4e6 };
 /** A mean that is small beside its spread, such as a small probability, may take so many budgets to become useful. */
@@ -48,11 +48,12 @@ export function forecast(goal: Goal, survey: Survey, pilot: Pilot, level: number
 
   // Whoever asks for many samples expects to wait, and wants a bias to match. Nobody expects to wait for two paths.
   const allowed = noisy ? Math.max(budget, 16 * samples * costAt(survey, survey.level, 0)) : budget / 16;
-  const tolerance = ({ spread, size }: Finding, i: number): number => {
+  const tolerance = ({ spread, size, order }: Finding, i: number): number => {
     if (targetError) return targetError / 2;
     const usual = Math.max(spread / Math.sqrt(count) / 2, accuracy.ample * size);
     if (least * cost < allowed) return usual;
-    return crossCheck ? Infinity : Math.max(usual, accuracy.least * Math.max(size, negligible * survey.magnitudes[i]));
+    const share = order < 1 ? accuracy.leastAtHalfOrder : accuracy.least;
+    return crossCheck ? Infinity : Math.max(usual, share * Math.max(size, negligible * survey.magnitudes[i]));
   };
   const fine = pilot.findings.every((finding, i) => biasAt(finding, pilot.level, level) <= tolerance(finding, i));
   return { twinShare, cost, count, fine };

@@ -1,5 +1,6 @@
 import { horizonOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
+import { restTest } from './equation.js';
 import { brokenStep, singular, stalled } from './faults.js';
 import type { Kernel } from './kernel.js';
 import { pairBytes } from './loops.js';
@@ -12,6 +13,10 @@ const { isFinite } = Number;
 const inset = 2 ** -41;
 /** The steps of one variable that a path may take, at refinement level 1, beyond those planned. It is 0.3 s of work. */
 const mostExtraSteps = 2 ** 21;
+/** After so many strides, and each multiple, a block is asked whether all its paths have come to rest. */
+const restInterval = 16;
+/** A stride that ends where it would have had to be so many times shorter has run into a feature unawares. */
+const surprise = { factor: 16, mostKept: 1024 };
 
 /** How long the steps are. */
 export interface Stepping {
@@ -44,6 +49,8 @@ export class Paths {
   coarse: number;
   /** Steps of one path so far, over all blocks, without those of the twins. */
   steps = 0;
+  /** The rates of change that strides have landed on, although they were far too long for them. */
+  readonly surprises: number[] = [];
 
   private readonly between: number;
   private spare: number;
@@ -53,6 +60,9 @@ export class Paths {
   private strides = 0;
   /** Whether the last stride was too short to move the clock. */
   private frozen = false;
+  /** The length of the last stride, if that lay within the present span. */
+  private lastLength = 0;
+  private rests?: (state: Float64Array) => boolean;
   private readonly horizon: number;
   private readonly damping: number;
   private readonly mostStrides: number;
@@ -97,7 +107,10 @@ export class Paths {
   }
 
   advanceTo(time: number): void {
-    while (this.time < time) this.stride(time);
+    while (this.time < time) {
+      this.stride(time);
+      if (this.strides % restInterval === 0 && this.isAtRest()) this.time = time;
+    }
   }
 
   /** Takes two steps toward a time, and the twins one. */
@@ -133,6 +146,16 @@ export class Paths {
     }
     this.steps += 2 * this.lanes;
     this.time = end;
+    this.lastLength = end < closes ? length : 0;
+  }
+
+  private isAtRest(): boolean {
+    const { doubles } = this.kernel;
+    const [now, before] = [this.fine / 8, this.between / 8];
+    const size = 2 * this.pairs * this.problem.variables.length;
+    for (let i = 0; i < size; i++) if (doubles[now + i] !== doubles[before + i]) return false;
+    this.rests ??= restTest(this.problem);
+    return this.allStates().every(this.rests);
   }
 
   /** `scale` is the time that the mesh and the next output allow. The present span opened at `opens`. */
@@ -147,6 +170,9 @@ export class Paths {
     if (!isFinite(square) && this.frozen) throw singular(this.problem, this.allStates(), time);
     // A slope may be infinite at a single point, such as the start.
     const explicit = isFinite(square) ? sqrt(square) : 0;
+    if (explicit * this.lastLength > surprise.factor && this.surprises.length < surprise.mostKept) {
+      this.surprises.push(explicit);
+    }
     // In steps H, the trapezoidal rule forgets its past only after a time of about damping · H².
     const implicit = this.damping && min(this.damping, sqrt(this.damping / (time - opens)));
     return min(2 * step, 1 / (refinement * max(explicit, implicit, 1 / scale)));
@@ -186,7 +212,7 @@ export class Paths {
     this.lanes = lanes;
     this.pairs = ceil(lanes / 2);
     this.twinned = twinned;
-    this.span = this.strides = 0;
+    this.span = this.strides = this.lastLength = 0;
     this.frozen = false;
   }
 

@@ -36,14 +36,20 @@ export interface Recorder {
   /** To be called once a block has been recorded at every output time and point. */
   closeBlock(paths: Paths): void;
   finish(): PathTally;
+  /** The binned values of one cell, and those of their twins. */
+  valuesOf(cell: number): [Float64Array, Float64Array];
 }
 
-/** With `antithetic`, a sample is the mean of two neighbouring paths. `binned` is the number of samples to make histograms of. */
+/**
+ * With `antithetic`, a sample is the mean of two neighbouring paths. `binned` is the number of samples to make histograms of.
+ * With `compared`, the values of their twins are kept too.
+ */
 export function createRecorder(
   problem: LangevinProblem,
   kernel: Kernel,
   antithetic: boolean,
   binned: number,
+  compared = false,
 ): Recorder {
   const { observables, at } = problem;
   const { doubles, functions, room } = kernel;
@@ -51,6 +57,8 @@ export function createRecorder(
   const [moments, stepChange, extremes] = [emptyMoments(cells), emptyMoments(cells), emptyExtremes(cells)];
   const singles = antithetic ? emptyMoments(cells) : undefined;
   const waiting = new Float64Array(cells * binned);
+  const ofTwins = new Float64Array(compared ? cells * binned : 0);
+  const partOf = (all: Float64Array, cell: number): Float64Array => all.subarray(cell * binned, (cell + 1) * binned);
 
   /** Adds some values to one cell, and tells whether their sum is finite. The count is raised later. */
   function takeIn(first: number, count: number, cell: number, into: Moments, range?: Extremes): boolean {
@@ -96,6 +104,7 @@ export function createRecorder(
         if (binned) waiting.set(doubles.subarray(fine, fine + lanes), cell * binned + moments.count);
         if (!twinned) continue;
         const change = twins + i * mostLanes;
+        if (compared) ofTwins.set(doubles.subarray(change, change + lanes), cell * binned + moments.count);
         functions.blend(8 * fine, 8 * change, 8 * change, ceil(lanes / 2), 1, -1);
         if (!takeSamples(change, lanes, cell, stepChange)) refuse(paths, i, change, paths.coarse);
       }
@@ -106,10 +115,11 @@ export function createRecorder(
       if (twinned) stepChange.count += samples;
       if (singles) singles.count += lanes;
     },
+    valuesOf: (cell) => [partOf(waiting, cell), partOf(ofTwins, cell)],
     finish() {
       const histogramAt = (_: unknown, cell: number): Histogram =>
-        histogramOf(waiting.subarray(cell * binned, (cell + 1) * binned), capacityFor(cells));
-      const histograms = binned > 0 && { histograms: Array.from({ length: cells }, histogramAt) };
+        histogramOf(partOf(waiting, cell), capacityFor(cells));
+      const histograms = binned > 0 && !compared && { histograms: Array.from({ length: cells }, histogramAt) };
       return { events: 0, moments, stepChange, extremes, ...(singles && { singles }), ...histograms };
     },
   };

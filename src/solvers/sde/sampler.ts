@@ -4,7 +4,7 @@ import type { LangevinProblem } from '../../model/problem.js';
 import { kernelOf, type Kernel } from './kernel.js';
 import { Paths, type Stepping } from './paths.js';
 import { mostLanes } from './program.js';
-import { createRecorder, observe, type PathTally } from './recorder.js';
+import { createRecorder, observe, type PathTally, type Recorder } from './recorder.js';
 import type { Scheme } from './schemes.js';
 
 /** Nominal nanoseconds, measured: for a normal variate, and for one path to be set out and to be tallied in one cell. */
@@ -24,10 +24,14 @@ export interface Order extends Stepping {
   readonly twinShare?: number;
   /** Whether a sample is the mean of two paths with opposed noise, and not a single path. */
   readonly antithetic?: boolean;
+  /** Whether the values of all paths and twins are kept, so that their distributions can be compared. */
+  readonly compared?: boolean;
 }
 
 export interface Drawn {
   readonly tally: PathTally;
+  readonly valuesOf: Recorder['valuesOf'];
+  readonly surprises: Paths['surprises'];
   /** The steps that a path took from one start, on average. */
   readonly steps: number;
   /** Nominal nanoseconds for one sample from every start: for its steps, for those of its twin, and for all else. */
@@ -72,9 +76,9 @@ export function drawPaths(
   const kernel = kernelOf(problem, order.scheme);
   const { tape } = kernel;
   const { times, at } = problem;
-  const { antithetic = false, twinShare = 1 } = order;
+  const { antithetic = false, twinShare = 1, compared = false } = order;
   const [paths, starts] = [new Paths(problem, kernel, order), startsOf(problem)];
-  const recorder = createRecorder(problem, kernel, antithetic, binned ? count : 0);
+  const recorder = createRecorder(problem, kernel, antithetic, binned || compared ? count : 0, compared);
   const total = antithetic ? 2 * count : count;
   const madeBefore = tape.made();
 
@@ -100,7 +104,8 @@ export function drawPaths(
     twin: (steps * (perStep + kernel.costs.rate / 2)) / 2 + observing,
     rest: observing + each * costs.start * starts.length * problem.variables.length,
   };
-  return { tally: recorder.finish(), steps: steps / each / starts.length, cost };
+  const { valuesOf } = recorder;
+  return { tally: recorder.finish(), valuesOf, surprises: paths.surprises, steps: steps / each / starts.length, cost };
 }
 
 /** The largest finite size of each observable at the output times, along one path from the first start. */
