@@ -37,7 +37,7 @@ export interface Recorder {
   closeBlock(paths: Paths): void;
   finish(): PathTally;
   /** The binned values of one cell, and those of their twins. */
-  valuesOf(cell: number): [Float64Array, Float64Array];
+  readonly valuesOf: (cell: number) => [Float64Array, Float64Array];
 }
 
 /**
