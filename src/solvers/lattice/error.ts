@@ -1,4 +1,5 @@
 import { largest } from '../../math/statistics/max-norm.js';
+import { sixthDifference, type Lattice } from './lattice.js';
 import type { Solved } from './level.js';
 
 /** The levels that an estimate needs, and by the number of variables those that it wants. */
@@ -21,6 +22,8 @@ const fading = [1.8, 3, 3];
 const caution = [3, 2, 2];
 const mostDoubt = 50;
 const erraticBelow = 2e-4;
+/** A wave that is wiped out leaves about 0.15 of negative probability, on which its sixth difference averages 13 amplitudes. */
+const lostPerRipple = 0.5;
 
 /**
  * The error of the finest of some levels, coarsest first: that of its spacing, of its edges, and the `hidden` share of
@@ -76,4 +79,31 @@ function convergenceOf(
     fall: Math.min(Math.max(fall, 1), fastestFall),
     toCome: Math.min(Math.max(1 / Math.max(fall - 1, 0), least), toComeIfSlow),
   };
+}
+
+/**
+ * How much of an oscillation in `values` numerical damping may have wiped out, which it can do on every level alike.
+ * Cells or steps that cut off the short waves of a distribution leave negative lobes, each half as wide as the shortest wave
+ * that survives. The equation's own noise leaves none. So the mean is in doubt as far as the values vary within such lobes.
+ */
+export function lostToDamping({ axes, size }: Lattice, probabilities: Float64Array, values: Float64Array): number {
+  let lost = 0;
+  for (const { nodes, stride } of axes) {
+    const last = nodes.length - 1;
+    for (let node = 0; node < size; node++) {
+      const first = Math.floor(node / stride) % nodes.length;
+      const isNegative = (index: number): boolean =>
+        index >= 0 && index <= last && probabilities[node + (index - first) * stride] < 0;
+      if (!isNegative(first) || isNegative(first - 1)) continue;
+      let end = first;
+      while (isNegative(end)) end++;
+      const gap = Math.min(Math.ceil((end - first) / 2), Math.floor(last / 6));
+      for (let index = first; index < end; index++) {
+        const centre = node + (Math.min(Math.max(index, 3 * gap), last - 3 * gap) - first) * stride;
+        const rough = Math.abs(sixthDifference(values, centre, gap * stride));
+        if (rough < Infinity) lost -= probabilities[node + (index - first) * stride] * rough;
+      }
+    }
+  }
+  return lostPerRipple * lost;
 }

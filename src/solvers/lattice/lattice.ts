@@ -84,6 +84,14 @@ export function addScaled(target: Float64Array, factor: number, vector: Float64A
   for (let i = 0; i < target.length; i++) target[i] += factor * vector[i];
 }
 
+const sixth = [1, -6, 15, -20, 15, -6, 1];
+
+export function sixthDifference(values: Float64Array, centre: number, stride: number): number {
+  let total = 0;
+  for (let k = 0; k < sixth.length; k++) total += sixth[k] * values[centre + (k - 3) * stride];
+  return total;
+}
+
 export function dot(a: Float64Array, b: Float64Array): number {
   let total = 0;
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];

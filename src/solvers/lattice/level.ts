@@ -1,10 +1,12 @@
 import type { Budget } from '../../limits.js';
 import { largest } from '../../math/statistics/max-norm.js';
 import type { Equation } from './equation.js';
+import { lostToDamping } from './error.js';
 import { Generator } from './generator.js';
 import { addScaled, dot, readOut, readoutAt, type Lattice, type Readout } from './lattice.js';
 import { withoutTiny } from './matrix.js';
 import { sampleTarget, type Question, type Sampled } from './question.js';
+import { sample } from './sample.js';
 import { chooseStepper, type Column, type Load, type Stepper } from './stepping.js';
 import { nanoseconds } from './work.js';
 
@@ -44,6 +46,8 @@ export interface Survey {
   /** By time, the mean of each target and the mean of its size. */
   readonly means: ReadonlyMap<number, readonly number[]>;
   readonly sizes: ReadonlyMap<number, readonly number[]>;
+  /** For each target, the most of its mean that numerical damping may have wiped out at an output. */
+  readonly damped: Float64Array;
   /** For each stop, the time spent at each node so far. */
   readonly occupations: Float64Array[];
   /** The probability that would have leaked by each exit. */
@@ -144,6 +148,7 @@ export class Level {
     const noted = new Set([...times, ...others]);
     const cells = question.starts.length === 1 ? emptyCells(this.task.question) : undefined;
     const [integral, leaked] = [new Float64Array(lattice.size), this.noLeaks()];
+    const damped = new Float64Array(question.targets.length);
     let [rounding, stable] = [0, true];
     this.markVoids();
     const visit = (stop: number, [column]: readonly Column[]): void => {
@@ -163,7 +168,15 @@ export class Level {
       rounding = Math.max(rounding, Math.abs(total(vector) - 1));
       stable &&= largest(vector) < mostProbability;
       leaked.set(column.leaked as Float64Array);
-      if (cells && question.times.includes(time)) this.fill(cells, question.times.indexOf(time), [column], targets);
+      if (!question.times.includes(time)) return;
+      if (cells) this.fill(cells, question.times.indexOf(time), [column], targets);
+      for (const [i, { field, point }] of question.targets.entries()) {
+        if (!field.periodic) continue;
+        // Averages over cells would hide what oscillates within them.
+        const values = sample(field, lattice, { point, time, radius: 0 }, budget);
+        budget.spend(4 * lattice.axes.length * lattice.size * nanoseconds.pass);
+        damped[i] = Math.max(damped[i], lostToDamping(lattice, vector, values));
+      }
     };
     this.stepper.sweep({
       columns: [{ vector: this.mixture(), integral, leaked }],
@@ -173,7 +186,7 @@ export class Level {
       rough,
       visit,
     });
-    return { means, sizes, occupations, leaked, rounding, stable, cells };
+    return { means, sizes, damped, occupations, leaked, rounding, stable, cells };
   }
 
   private fill(

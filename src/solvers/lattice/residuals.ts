@@ -1,4 +1,4 @@
-import { addScaled } from './lattice.js';
+import { addScaled, sixthDifference } from './lattice.js';
 import type { Level, Survey } from './level.js';
 import { typicalTimes } from './stepping.js';
 import { nanoseconds } from './work.js';
@@ -6,8 +6,7 @@ import { nanoseconds } from './work.js';
 /** The time up to an output is cut into this many slabs, and at most so many outputs guide the spacing. */
 const slabs = 4;
 const guidingOutputs = 4;
-/** The sixth difference, and its factors in the error of a jump and of reading out a start. */
-const sixth = [1, -6, 15, -20, 15, -6, 1];
+/** The factors of the sixth difference in the error of a jump and of reading out a start. */
 const perJump = 1 / 200;
 const perReadout = 1 / 200;
 
@@ -85,10 +84,4 @@ export function errorsAlong(
     add(level.mixture(), vectors[stops.indexOf(ends[slabs - 1])], perReadout, false);
   }
   return errors.map((own) => own.map((error) => (Number.isFinite(error) ? error : 0)));
-}
-
-function sixthDifference(values: Float64Array, centre: number, stride: number): number {
-  let total = 0;
-  for (let k = 0; k < sixth.length; k++) total += sixth[k] * values[centre + (k - 3) * stride];
-  return total;
 }

@@ -237,6 +237,21 @@ describe('one variable', () => {
     expectRight(problem, solveLattice(problem, quick), truth, 1e-4);
   });
 
+  test.each([
+    ['cos(x)', 40, 0.3, 20, cos(801) * exp(-0.9)],
+    ['cos(x)^2', 40, 0.15, 20, 0.5 + 0.5 * cos(1602) * exp(-0.9)],
+  ])('%s of a fast phase is right or refused, though every level damps it', (f, drift, noise, time, truth) => {
+    const problem = line({ drift, noise }, f, [1, time], { x: [0, 1] });
+    const { failure, values, truncation } = solveLattice(problem, { relativeError: 1e-7, work: 3e9 });
+    if (failure) expect(failure).toMatch(/finer one would take too long/);
+    else expect(Math.abs(values[3] - truth)).toBeLessThan(2 * truncation[3]);
+  });
+
+  test('a slower phase is answered', () => {
+    const problem = line({ drift: 4, noise: 0.3 }, 'cos(x)', 10, { x: 1 });
+    expectRight(problem, solveLattice(problem, quick), () => cos(41) * exp(-0.45));
+  });
+
   test('an absolute goal, and the same bytes every time', () => {
     const problem = line({ drift: 0, noise: 'x / 2' }, 'log(x)', 1, { x: 1000 });
     const [first, second] = [1, 2].map(() => solveLattice(problem, { ...quick, targetError: 1e-7 }));
