@@ -119,8 +119,8 @@ export class Assessor {
       before && survey.stable ? relativeOf(solved.values.map((value, cell) => value - before.values[cell])) : 1;
     const assessment = { magnitudes, change, edgeError: relativeOf(solved.edgeErrors), stepError, earlierStepError };
     if (levels.length < fewestLevels) return assessment;
-    const damped = largest(survey.damped.map((lost, i) => lost / magnitudes[targets[i].observable]));
-    const hidden = 0.7 * stepError + 4 * survey.rounding + leastError + unsettled + damped;
+    const lost = largest(survey.lost.map((own, i) => own / magnitudes[targets[i].observable]));
+    const hidden = 0.7 * stepError + 4 * survey.rounding + leastError + unsettled + lost;
     const truncation = truncationOf(levels, pairs.length / magnitudes.length, magnitudes, hidden);
     return { ...assessment, estimate: { levels, truncation, magnitudes, hidden, relative: relativeOf(truncation) } };
   }

@@ -1,5 +1,6 @@
 import { pow } from '../../math/elementary.js';
 import { largest } from '../../math/statistics/max-norm.js';
+import type { Void } from './coefficients.js';
 import type { Equation } from './equation.js';
 import type { Level, Survey } from './level.js';
 import { extend, type Range, type State } from './range.js';
@@ -21,6 +22,8 @@ const pileShare = 1e-3;
 export interface Leak {
   /** The error that they may cause, as a share of the magnitudes. */
   readonly error: number;
+  /** The formula with no value, at the state where paths meet it most. */
+  readonly formula?: Void & { readonly state: readonly number[] };
   readonly edge?: {
     readonly axis: number;
     readonly at: number;
@@ -64,7 +67,8 @@ export class Edges {
   }
 
   /** Shares out a level's error from leaks, and returns the worst. */
-  measure({ lattice: { axes } }: Level, { leaked }: Survey, error: number): Leak {
+  measure(level: Level, survey: Survey, error: number): Leak {
+    const [{ axes }, { leaked }] = [level.lattice, survey];
     const { faces } = this;
     faces.forEach((face, exit) => ([face.flowBefore, face.flow] = [face.flow, leaked[exit]]));
     const voided = leaked[faces.length];
@@ -72,7 +76,9 @@ export class Edges {
     const shareOf = (flow: number): number => flow && (error * Math.abs(flow)) / all;
     for (const face of faces) face.error = shareOf(face.flow);
     const worst = faces.reduce((a, b) => (b.error > a.error ? b : a));
-    if (shareOf(voided) > worst.error) return { error: shareOf(voided) };
+    // Values that are about to overflow leave the error itself without one.
+    if (!Number.isFinite(error) && voided > all / 2) return { error: Infinity, formula: busiestVoid(level, survey) };
+    if (shareOf(voided) > worst.error) return { error: shareOf(voided), formula: busiestVoid(level, survey) };
     const { axis, side, moves, firstPace, lastPace } = worst;
     const { at } = axes[axis].range[side];
     const pace = this.pace(axis, at);
@@ -109,6 +115,14 @@ export class Edges {
     });
     return level.lattice.axes.map((_, axis) => [edges[2 * axis], edges[2 * axis + 1]]);
   }
+}
+
+function busiestVoid({ lattice, generator }: Level, { occupations }: Survey): Leak['formula'] {
+  const spent = occupations[occupations.length - 1];
+  const [node, formula] = [...generator.voids].reduce((a, b) =>
+    Math.abs(spent[b[0]]) > Math.abs(spent[a[0]]) ? b : a,
+  );
+  return { ...formula, state: lattice.axes.map(({ nodes }, axis) => nodes[generator.indices[axis][node]]) };
 }
 
 /** The time that paths spend at each node of an axis, from an edge inwards. */

@@ -1,5 +1,5 @@
 import { largest } from '../../math/statistics/max-norm.js';
-import { sixthDifference, type Lattice } from './lattice.js';
+import { roundingOf, sixthDifference, type Lattice } from './lattice.js';
 import type { Solved } from './level.js';
 
 /** The levels that an estimate needs, and by the number of variables those that it wants. */
@@ -24,6 +24,8 @@ const mostDoubt = 50;
 const erraticBelow = 2e-4;
 /** A wave that is wiped out leaves about 0.15 of negative probability, on which its sixth difference averages 13 amplitudes. */
 const lostPerRipple = 0.5;
+/** Nodes that are rounded by less than this share of a cell count as exact. */
+const slightRounding = 1e-9;
 
 /**
  * The error of the finest of some levels, coarsest first: that of its spacing, of its edges, and the `hidden` share of
@@ -106,4 +108,17 @@ export function lostToDamping({ axes, size }: Lattice, probabilities: Float64Arr
     }
   }
   return lostPerRipple * lost;
+}
+
+/** How far the mean of `values` moves with the last digit of the variables. All levels round a formula's constants alike. */
+export function lostToRounding({ axes, size }: Lattice, probabilities: Float64Array, values: Float64Array): number {
+  let lost = 0;
+  for (const { nodes, stride } of axes.filter((axis) => roundingOf(axis) > slightRounding)) {
+    for (let node = 0; node < size; node++) {
+      const index = Math.floor(node / stride) % nodes.length;
+      const slope = (values[node + stride] - values[node]) / (nodes[index + 1] - nodes[index]);
+      if (Number.isFinite(slope)) lost += Math.abs(probabilities[node] * slope * nodes[index]);
+    }
+  }
+  return (Number.EPSILON / 2) * lost;
 }

@@ -1,5 +1,5 @@
 import type { Budget } from '../../limits.js';
-import { createCoefficients, type Coefficients, type Motion } from './coefficients.js';
+import { createCoefficients, type Coefficients, type Motion, type Void } from './coefficients.js';
 import type { Equation } from './equation.js';
 import { indicesAlong, type Lattice } from './lattice.js';
 import type { Diagonals, Shape } from './matrix.js';
@@ -27,8 +27,8 @@ export class Generator {
   readonly shape: Shape;
   /** For each axis, the index along it of every node. */
   readonly indices: readonly Int32Array[];
-  /** Marks the nodes at which a formula has no value. */
-  readonly voids: Uint8Array;
+  /** The nodes at which a formula has no value. */
+  readonly voids = new Map<number, Void>();
   private readonly stencils: readonly Stencils[];
   private readonly coefficientsAt: (time: number) => Coefficients;
   /** What was last worked out for each axis, to be used again while its motion stays the same. */
@@ -48,7 +48,6 @@ export class Generator {
     this.stencils = axes.map(stencilsOf);
     this.indices = axes.map((axis) => indicesAlong(axis, size));
     this.centres = axes.map(() => new Float64Array(size));
-    this.voids = new Uint8Array(size);
     const shifts = (axis: number, far: number): number[] =>
       Array.from({ length: 2 * far + 1 }, (_, k) => (k - far) * axes[axis].stride);
     const offsets = [
@@ -159,9 +158,7 @@ export class Generator {
       leaks.rates.push(rate);
       leaks.exits.push(exit);
     };
-    for (let node = this.voids.indexOf(1); node >= 0; node = this.voids.indexOf(1, node + 1)) {
-      add(node, voidRate / this.horizon, 2 * motions.length);
-    }
+    for (const node of this.voids.keys()) add(node, voidRate / this.horizon, 2 * motions.length);
     for (let exit = 0; exit < 2 * motions.length; exit++) {
       const [axis, side] = [exit >> 1, exit & 1];
       const [{ nodes, range, stride }, { drift, diffusion }] = [this.lattice.axes[axis], motions[axis]];

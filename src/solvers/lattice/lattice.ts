@@ -27,6 +27,10 @@ export function createLattice(nodes: readonly Float64Array[], ranges: readonly R
   };
 }
 
+/** By what share of a cell the nodes are rounded. It matters in a narrow range far from 0. */
+export const roundingOf = ({ nodes, range: [lower, upper] }: Axis): number =>
+  (Number.EPSILON * Math.abs(lower.at) * nodes.length) / (upper.at - lower.at);
+
 /** The index along an axis of every node. */
 export function indicesAlong({ nodes, stride }: Axis, size: number): Int32Array {
   const indices = new Int32Array(size);

@@ -1,7 +1,7 @@
 import type { Budget } from '../../limits.js';
 import { largest } from '../../math/statistics/max-norm.js';
 import type { Equation } from './equation.js';
-import { lostToDamping } from './error.js';
+import { lostToDamping, lostToRounding } from './error.js';
 import { Generator } from './generator.js';
 import { addScaled, dot, readOut, readoutAt, type Lattice, type Readout } from './lattice.js';
 import { withoutTiny } from './matrix.js';
@@ -46,8 +46,8 @@ export interface Survey {
   /** By time, the mean of each target and the mean of its size. */
   readonly means: ReadonlyMap<number, readonly number[]>;
   readonly sizes: ReadonlyMap<number, readonly number[]>;
-  /** For each target, the most of its mean that numerical damping may have wiped out at an output. */
-  readonly damped: Float64Array;
+  /** For each target, the most of its mean at an output that numerical damping and the rounding of the nodes may have taken. */
+  readonly lost: Float64Array;
   /** For each stop, the time spent at each node so far. */
   readonly occupations: Float64Array[];
   /** The probability that would have leaked by each exit. */
@@ -148,7 +148,7 @@ export class Level {
     const noted = new Set([...times, ...others]);
     const cells = question.starts.length === 1 ? emptyCells(this.task.question) : undefined;
     const [integral, leaked] = [new Float64Array(lattice.size), this.noLeaks()];
-    const damped = new Float64Array(question.targets.length);
+    const lost = new Float64Array(question.targets.length);
     let [rounding, stable] = [0, true];
     this.markVoids();
     const visit = (stop: number, [column]: readonly Column[]): void => {
@@ -171,11 +171,12 @@ export class Level {
       if (!question.times.includes(time)) return;
       if (cells) this.fill(cells, question.times.indexOf(time), [column], targets);
       for (const [i, { field, point }] of question.targets.entries()) {
+        lost[i] = Math.max(lost[i], lostToRounding(lattice, vector, targets[i].values));
         if (!field.periodic) continue;
         // Averages over cells would hide what oscillates within them.
         const values = sample(field, lattice, { point, time, radius: 0 }, budget);
         budget.spend(4 * lattice.axes.length * lattice.size * nanoseconds.pass);
-        damped[i] = Math.max(damped[i], lostToDamping(lattice, vector, values));
+        lost[i] = Math.max(lost[i], lostToDamping(lattice, vector, values));
       }
     };
     this.stepper.sweep({
@@ -186,7 +187,7 @@ export class Level {
       rough,
       visit,
     });
-    return { means, sizes, damped, occupations, leaked, rounding, stable, cells };
+    return { means, sizes, lost, occupations, leaked, rounding, stable, cells };
   }
 
   private fill(

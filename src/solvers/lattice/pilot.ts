@@ -44,7 +44,7 @@ export function runPilot({ equation, question: { starts, times }, mesh, budget }
   const visited = equation.variables.map((_, axis) => Float64Array.from(all, (state) => state[axis]).sort());
   const ranges = visited.map((values, axis): Range => {
     const [low, high] = [values[0], values[values.length - 1]];
-    const width = Math.max(high - low, 1e-7 * Math.abs(low)) || 1;
+    const width = Math.max(high - low, 1e-11 * Math.abs(low)) || 1;
     const edge = (from: number, outward: number): Range[number] => {
       // The search begins a hair inside, to find a barrier on which a path lies.
       const inner = from - outward * Math.min(1e-6 * width, (high - low) / 2);

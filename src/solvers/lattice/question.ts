@@ -3,6 +3,7 @@ import { namesIn } from '../../math/expression/expression.js';
 import { createEnclosure } from '../../math/expression/interval.js';
 import { largest } from '../../math/statistics/max-norm.js';
 import type { LangevinProblem } from '../../model/problem.js';
+import { clearVoids, type Void } from './coefficients.js';
 import type { Equation, Field } from './equation.js';
 import { type Lattice } from './lattice.js';
 import type { Range } from './range.js';
@@ -104,12 +105,11 @@ export function sampleTarget(
   equation: Equation,
   lattice: Lattice,
   time: number,
-  voids: Uint8Array,
+  voids: Map<number, Void>,
   budget: Budget,
 ): Sampled {
   const values = sample(target.field, lattice, { point: target.point, time, radius: 3 }, budget);
-  for (let node = 0; node < values.length; node++)
-    if (!Number.isFinite(values[node])) [values[node], voids[node]] = [0, 1];
+  clearVoids(values, voids, { part: 'observable', index: target.observable, time });
   const ranges = lattice.axes.map(({ range }) => range);
   const within = (reach: number): number => boundOf(target, equation, time, ranges, reach);
   return { values, worth: Math.max(largest(values), within(Infinity)) || within(farReach) };

@@ -5,6 +5,8 @@ import { changesOf, type Equation } from './equation.js';
 const nearness = 1e-9;
 /** Noise or outward drift below this share of its size further in is rounding. */
 const rounding = 1e-12;
+/** Stands for the number next to 0, and has a square that is not 0. */
+const besideZero = 1e-100;
 
 /** Paths turn back at a `wall`, cannot reach beyond a `barrier`, and would pass an `open` edge. */
 export const edgeKinds = ['open', 'barrier', 'wall'] as const;
@@ -83,7 +85,10 @@ export function extend(equation: Equation, axis: number, from: number, to: numbe
   const candidates = barriers
     .flatMap(({ evaluate }) => changesOf((x) => read(evaluate, states[0], x), from, end.at))
     .sort((a, b) => outward * (a - b));
-  for (const at of candidates) {
+  // Under `x >= 1` the motion is switched off only at the next number.
+  const justBeyond = (at: number): number => at + outward * (Number.EPSILON * Math.abs(at) || besideZero);
+  const switchesOff = drift.jumps || diffusion.jumps;
+  for (const at of switchesOff ? candidates.flatMap((at) => [at, justBeyond(at)]) : candidates) {
     const kind = kindAt(at, states[0]);
     if (kind !== 'open' && states.every((state) => kindAt(at, state) !== 'open')) return { at, kind };
   }

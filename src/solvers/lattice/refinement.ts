@@ -4,7 +4,7 @@ import { largest } from '../../math/statistics/max-norm.js';
 import { Assessor, leastError, watchedEnough, type Assessment, type Estimate } from './assessment.js';
 import { Edges, type Leak } from './edges.js';
 import { wantedLevels } from './error.js';
-import { createLattice, type Lattice } from './lattice.js';
+import { createLattice, roundingOf, type Lattice } from './lattice.js';
 import { Level, type Solved, type Survey, type Task } from './level.js';
 import { runPilot } from './pilot.js';
 import { findThinBarrier } from './range.js';
@@ -29,6 +29,8 @@ const unresolvedChange = 0.2;
 const rippleScatter = 5;
 /** Refinement ends after so many levels in a row that rounding, or a formula with no value, keeps from doing better. */
 const mostStalls = 3;
+/** It also ends once a range far from 0 has its nodes rounded by this share of a cell, as finer levels would be worse. */
+export const mostRounding = 1e-3;
 
 export interface Goal {
   /** The error to reach, as a share of each observable's size. */
@@ -86,9 +88,12 @@ function refineInto(outcome: Outcome, task: Task, { relativeError, targetError, 
     const wanted = Math.max(leastError, targetError === undefined ? relativeError : targetError / largest(magnitudes));
     const error = outcome.best?.relative ?? Infinity;
     stalls = stands && error < plentyAccurate ? stalls + 1 : 0;
-    const settled = error <= wanted && outcome.best?.levels.length === wantedLevels[dimension - 1];
+    const isFinest = level.lattice.axes.some((axis) => roundingOf(axis) > mostRounding);
+    const settled =
+      (error <= wanted || (isFinest && error < unresolvedChange)) &&
+      outcome.best?.levels.length === wantedLevels[dimension - 1];
     if (settled || stalls >= mostStalls || leak.edge?.endless) return;
-    voids = !leak.edge && leak.error > 1 && change < 0.1 ? voids + 1 : 0;
+    voids = !leak.edge && leak.error > 1 && (change < 0.1 || leak.error === Infinity) ? voids + 1 : 0;
     if (voids >= mostStalls) return;
     const luxury = dimension > 1 && error < plentyAccurate && targetError === undefined;
     const allowed = (luxury ? digitsShare : 1) * budget.total;

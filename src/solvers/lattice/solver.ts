@@ -1,16 +1,18 @@
 import { UnreliableError } from '../../errors.js';
 import { Budget } from '../../limits.js';
-import { brief } from '../../math/expression/print.js';
+import { usesTime } from '../../math/expression/expression.js';
+import { brief, printExpression } from '../../math/expression/print.js';
 import { largest } from '../../math/statistics/max-norm.js';
 import { observableOf } from '../../model/cells.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import { timeMesh } from '../../model/time-mesh.js';
+import type { Leak } from './edges.js';
 import { equationOf, type Equation, type Field } from './equation.js';
 import { truncationOf } from './error.js';
 import { keepEstimate, KeptLevels, type Kept } from './kept.js';
-import { type Lattice } from './lattice.js';
+import { roundingOf, type Lattice } from './lattice.js';
 import { questionOf, valueAtStart, type Question } from './question.js';
-import { refine, type Goal, type Outcome } from './refinement.js';
+import { mostRounding, refine, type Goal, type Outcome } from './refinement.js';
 
 export type { Kept };
 
@@ -83,7 +85,7 @@ function solveOnce(problem: LangevinProblem, options: LatticeOptions): LatticeRe
 
   const outcome = refine({ equation, question, mesh, budget: new Budget(options.work) }, options);
   const { best } = outcome;
-  if (!best || !(best.relative <= widestError)) return explain(outcome, equation);
+  if (!best || !(best.relative <= widestError)) return explain(outcome, problem);
   const { values, lattice } = best.levels[best.levels.length - 1];
   const answer = withStart(problem, question, {
     values,
@@ -174,7 +176,7 @@ function withStart(
     values[cell] = valueAtStart(targets[target], starts[start]);
     if (!Number.isFinite(values[cell])) {
       return {
-        failure: `"${problem.observables[observable].name}" has no finite value at a start. Change the start, or leave out time 0.`,
+        failure: `"${problem.observables[observable].name}" has no finite value at the start ${stateText(problem, starts[start])}. Change the start, or leave out time 0.`,
       };
     }
     magnitudes[observable] = largest([magnitudes[observable], values[cell]]);
@@ -182,19 +184,36 @@ function withStart(
   return { ...answer, values, truncation, magnitudes };
 }
 
-function explain({ best, lattice, leak, barrier }: Outcome, { variables }: Equation): LatticeFailure {
+const stateText = ({ variables }: LangevinProblem, state: ArrayLike<number>): string =>
+  variables.map(({ name }, axis) => `${name} = ${brief(state[axis])}`).join(', ');
+
+function explainVoid(
+  { part, index, time, value, state }: NonNullable<Leak['formula']>,
+  problem: LangevinProblem,
+): string {
+  const [observable, variable] = [problem.observables[index], problem.variables[index]];
+  const name = part === 'observable' ? `The observable "${observable.name}"` : `The ${part} of ${variable.name}`;
+  const formulas =
+    part === 'noise'
+      ? variable.noise.map(({ factor }) => factor)
+      : [part === 'drift' ? variable.drift : observable.formula];
+  const expressions = formulas.map(({ expression }) => expression);
+  const place = stateText(problem, state) + (expressions.some(usesTime) ? `, t = ${brief(time)}` : '');
+  const fault = `${name}, ${expressions.map((each) => printExpression(each)).join(' and ')}, is not a finite number near ${place}`;
+  return Number.isNaN(value)
+    ? `${fault}, which paths reach. Guard the formula, as in sqrt(max(x, 0)), or add a reflecting wall.`
+    : `${fault}. It overflows, and the lattice cannot rule out that paths which go there matter. Cap the formula, as in min(..., 1e12), or add a reflecting wall.`;
+}
+
+function explain({ best, lattice, leak, barrier }: Outcome, problem: LangevinProblem): LatticeFailure {
+  const { variables } = problem;
   const simulate = 'Simulate the equation instead';
   if (barrier) {
     return {
       failure: `The drift jumps at ${variables[barrier.axis].name} = ${brief(barrier.at)}, where the noise vanishes, and a lattice that spans this value cannot turn paths back there. ${simulate}, or solve for the starts on each side apart.`,
     };
   }
-  if (leak && leak.error > widestError && !leak.edge) {
-    return {
-      failure:
-        'Paths reach values at which the drift, the noise or an observable is not a finite number. Guard the formula, as in sqrt(max(x, 0)), or add a reflecting wall.',
-    };
-  }
+  if (leak?.formula && leak.error > widestError) return { failure: explainVoid(leak.formula, problem) };
   if (leak?.edge?.endless && !(leak.error <= widestError)) {
     const { axis, at } = leak.edge;
     return {
@@ -206,6 +225,12 @@ function explain({ best, lattice, leak, barrier }: Outcome, { variables }: Equat
     return {
       failure: `Even the coarsest lattice would take too long. ${simulate}, or ask for fewer times and points.`,
     };
+  const rounded = lattice.axes.findIndex((axis) => roundingOf(axis) > mostRounding);
+  if (rounded >= 0) {
+    return {
+      failure: `${variables[rounded].name} varies too little about ${brief(lattice.axes[rounded].range[0].at)} for the digits of a lattice. Write the equation for its distance from that value.`,
+    };
+  }
   const size = lattice.axes.map(({ nodes }) => nodes.length).join(' × ');
   const state =
     best && best.relative < 1 ? `is still uncertain by ${Math.ceil(100 * best.relative)}%` : 'has not settled';

@@ -11,8 +11,11 @@ const eagerShare = 0.15;
 /** No cell is taken to have less than this share of the largest error, which bounds how fast a part gets coarser. */
 const leastError = 1e-5;
 
-/** No cell is narrower than this share of its place, which leaves its width some digits. */
-const finest = 1e-11;
+/** Where the error is worst within so many cells of a barrier at 0, the cell there shrinks by this factor, down to a limit. */
+const plunge = { cells: 12, factor: 1e-4, least: 1e-100 };
+
+/** No cell is narrower than this share of its place, which leaves its width some digits, unless the whole range is that narrow. */
+const finest = { ofPlace: 1e-11, ofRange: 1e-5 };
 
 /** The map from index to place is smooth over this many cells, as stencils of high order need. */
 const smoothness = (count: number): number => Math.min(Math.max(Math.sqrt(count) / 4, 2.4), 12);
@@ -58,12 +61,18 @@ export function adaptNodes(
   const places = Array.from(nodes);
   const widths = cells.map((cell, i) => {
     const width = cell / (count * ((1 - pilotShare) * wanted[i] + pilotShare * usual[i]));
-    return Math.max(width, finest * Math.abs(nodes[i]));
+    return Math.max(width, Math.min(finest.ofPlace * Math.abs(nodes[i]), finest.ofRange * (nodes[last] - nodes[0])));
   });
 
   const slope = grading(count);
-  for (const [side, { at }] of range.entries()) {
+  for (const [side, { at, kind }] of range.entries()) {
     const end = side * (places.length - 1);
+    // Under noise in proportion to x, paths spread over many decades above 0 and come back. A lattice loses those that pass its last.
+    const isWorst = worst > 0 && Math.abs(blurred.indexOf(worst) - side * last) < plunge.cells;
+    if (eager && kind === 'barrier' && at === 0 && places[end] === 0 && isWorst && widths[end] > plunge.least) {
+      widths[end] *= plunge.factor;
+      count -= log(plunge.factor) / slope;
+    }
     if (at === places[end]) continue;
     const width = widths[end] + slope * Math.abs(at - places[end]);
     count += log(width / widths[end]) / slope;

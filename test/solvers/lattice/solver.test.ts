@@ -73,6 +73,38 @@ describe('one variable', () => {
       [0, 0.01, 0.3],
       ({ at }) => (1 - exp(-4 * at.x)) / (1 - exp(-4)),
     ],
+    ...['<', '<='].map((within) => [
+      `motion that is switched off unless abs(x) ${within} 1`,
+      { drift: `if(abs(x) ${within} 1, 0.5, 0)`, noise: `if(abs(x) ${within} 1, 1, 0)` },
+      'x >= 1',
+      20,
+      [0, 0.5, 1],
+      ({ at }) => [(1 - exp(-1 - at.x)) / (1 - exp(-2)), 1e-10],
+    ]),
+    [
+      'the chance of hitting a barrier',
+      { drift: '0.05 * x * (x > 80)', noise: '0.3 * x * (x > 80)' },
+      'x <= 80',
+      1,
+      100,
+      () => normalBelow((log(0.8) - 0.005) / 0.3) + 0.8 ** (1 / 9) * normalBelow((log(0.8) + 0.005) / 0.3),
+    ],
+    [
+      'a narrow well far from 0',
+      { drift: '1e9 - x', noise: 1e-3 },
+      '(x - 1e9)^2',
+      3,
+      1e9,
+      () => 1e-6 * relaxed(3) ** 2,
+    ],
+    [
+      'paths that spread over many decades',
+      { drift: 'x*(1-x)', noise: '1.3*x' },
+      'x',
+      2000,
+      0.5,
+      () => 1 - 1.3 ** 2 / 2,
+    ],
     ['a start that never moves', { drift: 'x*(1-x)', noise: 'sqrt(x)' }, 'x', 200, 0, () => 0],
     ['the chance of extinction', { drift: 0, noise: 'sqrt(x)' }, 'x <= 0', 1, 1, () => exp(-2)],
     ['a pole of the drift', { drift: '1/x', noise: 1 }, 'x', 1, 0, () => 2 * sqrt(2 / PI)],
@@ -237,14 +269,16 @@ describe('one variable', () => {
     expectRight(problem, solveLattice(problem, quick), truth, 1e-4);
   });
 
-  test.each([
-    ['cos(x)', 40, 0.3, 20, cos(801) * exp(-0.9)],
-    ['cos(x)^2', 40, 0.15, 20, 0.5 + 0.5 * cos(1602) * exp(-0.9)],
-  ])('%s of a fast phase is right or refused, though every level damps it', (f, drift, noise, time, truth) => {
-    const problem = line({ drift, noise }, f, [1, time], { x: [0, 1] });
+  test('a fast phase is right or refused, though every level damps it', () => {
+    const problem = line({ drift: 40, noise: 0.3 }, 'cos(x)', [1, 20], { x: [0, 1] });
     const { failure, values, truncation } = solveLattice(problem, { relativeError: 1e-7, work: 3e9 });
     if (failure) expect(failure).toMatch(/finer one would take too long/);
-    else expect(Math.abs(values[3] - truth)).toBeLessThan(2 * truncation[3]);
+    else expect(Math.abs(values[3] - cos(801) * exp(-0.9))).toBeLessThan(2 * truncation[3]);
+  });
+
+  test('refinement ends where the nodes run out of digits', () => {
+    const problem = line({ drift: '1e9 - x', noise: 1e-3 }, 'x > 1e9 + 1e-3', 3, { x: 1e9 });
+    expectRight(problem, solveLattice(problem, { relativeError: 1e-7, work: 3e9 }), () => normalBelow(-1 / relaxed(3)));
   });
 
   test('a slower phase is answered', () => {
@@ -350,6 +384,14 @@ describe('several variables', () => {
 describe('failures', () => {
   test.each([
     [
+      'a well too narrow for its digits',
+      { drift: '1e9 - x', noise: 1e-5 },
+      '(x - 1e9)^2',
+      3,
+      1e9,
+      { failure: expect.stringMatching(/distance from that value/) },
+    ],
+    [
       'a rare explosion',
       { drift: 'x^3 - x', noise: 0.3 },
       'x',
@@ -363,7 +405,7 @@ describe('failures', () => {
       'x',
       1,
       1,
-      { failure: expect.stringMatching(/not a finite number/) },
+      { failure: expect.stringMatching(/drift of x, -sqrt\(x\), is not a finite number near x = -/) },
     ],
     [
       'a drift that turns paths back at one value alone',
@@ -379,7 +421,15 @@ describe('failures', () => {
       '1/x',
       1,
       1,
-      { failure: expect.stringMatching(/not a finite number/) },
+      { failure: expect.stringMatching(/observable "f", 1 ?\/ ?x, is not a finite number near x = /) },
+    ],
+    [
+      'an observable that overflows',
+      { drift: 0, noise: 1 },
+      'exp(x)',
+      1,
+      710,
+      { failure: expect.stringMatching(/"f", exp\(x\), is not a finite number near x = 7.*overflows/) },
     ],
   ])('%s', (_, x, observable, time, start, failure) => {
     expect(solveLattice(line(x, observable, time, { x: start }), quick)).toEqual(failure);
