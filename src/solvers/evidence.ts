@@ -154,10 +154,17 @@ function sourceOf({ kind }: Problem, estimate?: Sampled, check?: Check): Source 
 
 const isBoxed = ({ plan }: Sampled): boolean => describePlan(plan).cutoff !== undefined;
 
-function solvedFigures(cell: number, { reference, truncation, lostProbability, sd }: Check = {}): Pick<Row, 'mean'> {
+function solvedFigures(
+  cell: number,
+  { reference, truncation, lostProbability, replacesSamples }: Check = {},
+): Pick<Row, 'mean'> {
   return {
     mean: reference?.[cell] ?? NaN,
-    ...defined({ stderr: sd?.[cell], truncation: truncation?.[cell], lostProbability: lostProbability?.[cell] }),
+    ...defined({
+      stderr: replacesSamples && 0,
+      truncation: truncation?.[cell],
+      lostProbability: lostProbability?.[cell],
+    }),
   };
 }
 

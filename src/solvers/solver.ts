@@ -94,7 +94,7 @@ export interface Check {
   readonly lostProbability?: Float64Array;
   /** Signed networks and duals: how large each observable is, as a yardstick for its errors. */
   readonly magnitudes?: readonly number[];
-  /** The exact standard deviation of one trajectory. Zeros mark values that stand in for sampled ones. */
+  /** The exact standard deviation of one trajectory. */
   readonly sd?: Float64Array;
   /** Signed networks, where the solution is to be kept. */
   readonly expansion?: Expansion;
@@ -107,6 +107,8 @@ export interface Check {
   /** Langevin problems. Files of format 1 lack it. */
   readonly independent?: Independent;
   readonly notes?: readonly string[];
+  /** Set where `eval` gives the reference in the place of sampled values. Its rows keep a `stderr`, of 0. */
+  readonly replacesSamples?: true;
 }
 
 export type KeptLattice = Readonly<Record<string, Float64Array>>;

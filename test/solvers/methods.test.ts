@@ -39,3 +39,8 @@ test.each([
   await command(scenario, { ...settings, samples: 100, workers: 1, onLog: (message) => said.push(message) });
   expect(said).toEqual(notices.map((notice) => expect.stringMatching(notice)));
 });
+
+test('the rows of a solved network have no sampling error', async () => {
+  const [row] = (await solve(arrivals, { workers: 1 })).rows;
+  expect(Object.keys(row)).toEqual(['time', 'observable', 'at', 'mean', 'truncation', 'lostProbability']);
+});

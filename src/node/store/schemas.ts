@@ -176,6 +176,7 @@ const check = record<Check>({
   lattice: lattice.optional(),
   independent: independent.optional(),
   notes: z.array(z.string()).optional(),
+  replacesSamples: z.literal(true).optional(),
 });
 
 export const findings = record<Findings>({

@@ -74,7 +74,7 @@ function reopenPaths(
     const read = onLattice && !settings.quantiles && !settings.histogram ? answerOf(onLattice(problem)) : undefined;
     if (read && !read.fault) {
       const notes = ['These values come from the lattice that checked the run, so they have no sampling error.'];
-      return { samplings: [], check: { ...read, notes, independent: { skipped }, sd: read.reference?.map(() => 0) } };
+      return { samplings: [], check: { ...read, notes, independent: { skipped }, replacesSamples: true } };
     }
     const work =
       count * (plan.sampleCost ?? Infinity) * Math.max(1, problem.at.values.length / solved.at.values.length);

@@ -27,7 +27,9 @@ test('solve gives each point of a sweep', async () => {
 
 test('bad input that a thread finds keeps its class, key and line', async () => {
   const text = 'sde:\n  x:\n    noise: 1\n    drift: sin(x)\nobservables: { x: x }\ntime: 1\nat: { x: 0 }\n';
-  const error = await run(await parseScenario(text, { file: 'a.yaml' }), { workers: 1 }).catch((error) => error);
+  const error = await run(await parseScenario(text, { file: 'a.yaml' }), { workers: 1, estimator: 'plain' }).catch(
+    (error) => error,
+  );
   expect(error).toBeInstanceOf(InputError);
   expect(error.place).toEqual({ file: 'a.yaml', line: 4, key: ['sde', 'x', 'drift'] });
 });
