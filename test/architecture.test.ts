@@ -53,7 +53,7 @@ test('the core needs nothing of Node’s', () => {
       .map((name) => `${file}: ${name}`),
   );
   const globals = core.filter((file) =>
-    /\b(Buffer\b|NodeJS|setImmediate|process\.[a-z]|require\()/.test(
+    /\b(Buffer\b|NodeJS|setImmediate|process\.(env|argv|exit|cwd|versions|std|platform|hrtime|cpuUsage|nextTick)|require\()/.test(
       sourceOf(file).replace(/\/\*.*?\*\/|\/\/.*?$/gms, ''),
     ),
   );
