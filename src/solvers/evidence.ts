@@ -32,6 +32,9 @@ const skewed = { least: 4, most: 30 };
  */
 const unseenOutcomes = 5;
 
+/** The rule of three: an outcome that n paths met seldom or never may well be more likely by 3 in n. */
+const missedPaths = 3;
+
 /** An error bar that is raised by this factor was misleading. */
 const farTooNarrow = 3;
 
@@ -77,7 +80,7 @@ export interface Evidence {
 
 type Assessed = Sampled &
   Partial<Assessment> & {
-    /** For each cell whose error bar is unsure, the most that one path could move its mean by. */
+    /** For each cell whose error bar is unsure, the most that the missed paths could move its mean by. */
     readonly resolution?: readonly number[];
   };
 
@@ -124,7 +127,7 @@ function assess(problem: Problem, sampled: Sampled): Assessed {
   if (problem.kind !== 'langevin' || !assessment?.unsure?.some(Boolean)) return { ...sampled, ...assessment };
   const spans = spansOf(problem);
   const resolution = assessment.unsure.map((reason, cell) =>
-    reason ? spans[observableOf(problem, cell)] / sampled.tally.moments.count : 0,
+    reason ? (missedPaths * spans[observableOf(problem, cell)]) / sampled.tally.moments.count : 0,
   );
   return { ...sampled, ...assessment, resolution };
 }
@@ -140,7 +143,7 @@ function spansOf(problem: LangevinProblem): number[] {
   });
 }
 
-/** What paths may have missed of a cell: what one of them could add, or less where a check has that `error`. */
+/** What paths may have missed of a cell: what a few more could add, or less where a check has that `error`. */
 function unseenBy({ resolution }: Assessed, cell: number, error = Infinity): number {
   const unseen = Math.min(resolution?.[cell] ?? 0, error);
   return Number.isFinite(unseen) ? unseen : 0;

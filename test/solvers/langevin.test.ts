@@ -178,7 +178,7 @@ test('paths that all miss an outcome do not claim that it cannot happen', async 
   // The mean is 1/e and the standard deviation 0.6575, so 3.5 lies 4.763 of them away.
   const [scenario, truth] = [relaxing({ far: 'x > 3.5' }), 9.5e-7];
   const [alone] = (await run(scenario, { samples: 1000, check: 'none' })).rows;
-  expect(alone).toMatchObject({ mean: 0, stderr: 1 / 1000 });
+  expect(alone).toMatchObject({ mean: 0, stderr: 3 / 1000 });
   const [checked] = (await run(scenario, { samples: 1000 })).rows;
   expect(checked.stderr / truth).toBeCloseTo(1, 1);
   // This chance, of 1e-22, is below the lattice's own error too.
