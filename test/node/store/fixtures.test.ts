@@ -1,6 +1,6 @@
 // Files that releases have stored, as scripts/fixtures.js made them. Each format's must open whole for ever.
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from '@jest/globals';
 import { merge, openSolution, run } from '../../../src/index.js';
@@ -45,12 +45,7 @@ function markedCopy(from, to) {
   return marks;
 }
 
-// Until `node scripts/fixtures.js` has been run for a new format, it has nothing to test.
-const stored = versions.filter((version) => version < formatVersion || existsSync(folderOf(version)));
-
-if (!stored.includes(formatVersion)) test.todo(`files of format version ${formatVersion}`);
-
-describe.each(stored)('files of format version %i', (version) => {
+describe.each(versions)('files of format version %i', (version) => {
   const path = (name) => fileURLToPath(new URL(name, folderOf(version)));
   const index = (name) => JSON.parse(readFileSync(path(name), 'utf8'));
   const copy = (name) => copies(`${version}-${name}`);
