@@ -8,7 +8,7 @@ import { engineFor } from '../solvers/registry.js';
 import { performStep } from '../studies/variance/steps.js';
 import { modelOf, type Job } from './job.js';
 import { createRecent } from './lru.js';
-import { enter, type Ledger } from './reduction-tree.js';
+import { enter, type ReductionTree } from './reduction-tree.js';
 import { refuseHopeless } from './rounds.js';
 import type { Answer, SampleTask, Task, Answers, Executor } from './task.js';
 
@@ -44,15 +44,15 @@ function sampleSpan({ settings }: Model, task: SampleTask, problem: Problem): Ta
   const { planIndex, plan, span, keep } = task;
   const sampler = samplerOf(plan);
   const size = span.samples / span.batches;
-  let ledger: Ledger = [];
+  let tree: ReductionTree = [];
   for (let index = span.first; index < span.first + span.batches; index++) {
     const stream = [settings.seed ?? defaultSeed, task.problem, planIndex, index] as const;
     const tally = sampler.sample(problem, settings, plan, { index, size, stream, keep });
     // The first batch is the earliest evidence of the cost that every way of running shares.
     if (index === 0) refuseHopeless(plan, plan.count, tally.events / size);
-    ledger = enter(ledger, { first: index, batches: 1, samples: size, tally }, plan.batchSize);
+    tree = enter(tree, { first: index, batches: 1, samples: size, tally }, plan.batchSize);
   }
-  return ledger[0].tally;
+  return tree[0].tally;
 }
 
 /** Does each task on the calling thread, for profiling and tests. A task under way cannot be interrupted. */

@@ -3,7 +3,7 @@ import { worstStandardError } from '../math/statistics/moments.js';
 import type { Model } from '../model/problem.js';
 import type { Shard } from '../model/result.js';
 import { workOfGivenStep } from '../solvers/signed/cheap.js';
-import { eventsIn, momentsOf, samplesIn, type Ledger } from './reduction-tree.js';
+import { eventsIn, momentsOf, samplesIn, type ReductionTree } from './reduction-tree.js';
 import { shareOf } from './spans.js';
 import type { Draws, Work } from './state.js';
 import type { Executor } from './task.js';
@@ -21,31 +21,31 @@ export function progressOf(work: readonly Work[], shard?: Shard): Progress {
   const fractions = work.map(({ draws, check }, problem) =>
     check?.fault ? 1 : average(draws.map((each) => fractionOf(each, problem, shard))),
   );
-  const ledgers = work.flatMap(({ draws }) => draws.map(({ ledger }) => ledger));
-  const errors = work.map(({ draws }) => worstErrorOf(draws[0]?.ledger ?? [])).filter(Number.isFinite);
+  const trees = work.flatMap(({ draws }) => draws.map(({ tree }) => tree));
+  const errors = work.map(({ draws }) => worstErrorOf(draws[0]?.tree ?? [])).filter(Number.isFinite);
   return {
     fraction: average(fractions),
-    samples: sum(ledgers.map(samplesIn)),
-    events: sum(ledgers.map(eventsIn)),
+    samples: sum(trees.map(samplesIn)),
+    events: sum(trees.map(eventsIn)),
     ...(errors.length > 0 && { worstStderr: errors.reduce((a, b) => Math.max(a, b)) }),
   };
 }
 
 function fractionOf(draws: Draws, problem: number, shard?: Shard): number {
-  const { plan, goal, ledger } = draws;
+  const { plan, goal, tree } = draws;
   const [from, to] = shareOf(draws, problem, shard);
   if (from === to) return 1;
-  const ofRound = samplesIn(ledger) / (Math.min(to * plan.batchSize, goal) - from * plan.batchSize);
-  const ofTarget = shard ? NaN : square((plan.targetError ?? NaN) / worstErrorOf(ledger));
+  const ofRound = samplesIn(tree) / (Math.min(to * plan.batchSize, goal) - from * plan.batchSize);
+  const ofTarget = shard ? NaN : square((plan.targetError ?? NaN) / worstErrorOf(tree));
   return ofTarget < ofRound ? ofTarget : ofRound;
 }
 
-/** Ledgers never change, and most of a sweep's are finished. */
-const worstErrors = new WeakMap<Ledger, number>();
+/** Reduction trees never change, and most of a sweep's are finished. */
+const worstErrors = new WeakMap<ReductionTree, number>();
 
-function worstErrorOf(ledger: Ledger): number {
-  const worst = worstErrors.get(ledger) ?? (ledger.length > 0 ? worstStandardError(momentsOf(ledger)) : NaN);
-  worstErrors.set(ledger, worst);
+function worstErrorOf(tree: ReductionTree): number {
+  const worst = worstErrors.get(tree) ?? (tree.length > 0 ? worstStandardError(momentsOf(tree)) : NaN);
+  worstErrors.set(tree, worst);
   return worst;
 }
 
@@ -64,8 +64,8 @@ export function createDurationWarning(run: {
 }): (problem: number, draws: Draws) => void {
   const { model, executor, shard, onLog } = run;
   let warned = false;
-  return (index, { plan, goal, ledger }) => {
-    const left = goal / (shard?.count ?? 1) - samplesIn(ledger);
+  return (index, { plan, goal, tree }) => {
+    const left = goal / (shard?.count ?? 1) - samplesIn(tree);
     // The points of a sweep that are still to come are taken to be like this one.
     const work = (plan.sampleCost ?? 0) * left * (model.problems.length - index);
     const threads = Math.max(1, executor.capacity());

@@ -48,11 +48,11 @@ export function resume(
   place: Omit<Place, 'planIndex'>,
   settings: Settings,
 ): { draws: Draws[]; notice?: string } {
-  const size = ({ draws: [{ ledger }] }: Work): number => eventsIn(ledger) + samplesIn(ledger);
+  const size = ({ draws: [{ tree }] }: Work): number => eventsIn(tree) + samplesIn(tree);
   const donor = earlier
     .map((work) => work[place.problem])
     // A shard keeps to the old plan even where it drew nothing, since the others may have.
-    .filter(({ draws, check }) => draws.length > 0 && !check?.fault && (place.shard ?? draws[0].ledger.length > 0))
+    .filter(({ draws, check }) => draws.length > 0 && !check?.fault && (place.shard ?? draws[0].tree.length > 0))
     .sort((a, b) => size(b) - size(a))
     .at(0);
   const plan = donor?.draws[0].plannedBy && withAmount(donor, plans[0], settings, place.shard);
@@ -93,9 +93,9 @@ function withAmount(work: Work, fresh: Plan, settings: Settings, shard?: Shard):
 }
 
 /** Whether a target is within reach, and above the error of the box or step, unless the user has chosen those. */
-function canReach({ draws: [{ plan, ledger }], check }: Work, targetError: number, settings: Settings): boolean {
-  if (ledger.length === 0) return true;
-  const { moments, stepChange, events } = totalOf(ledger);
+function canReach({ draws: [{ plan, tree }], check }: Work, targetError: number, settings: Settings): boolean {
+  if (tree.length === 0) return true;
+  const { moments, stepChange, events } = totalOf(tree);
   const isBoxed = describePlan(plan).cutoff !== undefined;
   const truncation = isBoxed && !settings.cutoff ? (check?.truncation ?? []) : [];
   const bias = settings.step || !stepChange ? undefined : evidentChange(stepChange);
@@ -107,8 +107,8 @@ function canReach({ draws: [{ plan, ledger }], check }: Work, targetError: numbe
 export function extend(plan: Plan, earlier: readonly (readonly Work[])[], place: Place): Start {
   const donors = earlier
     .map((work) => ({ draws: work[place.problem].draws.at(place.planIndex), check: work[place.problem].check }))
-    .flatMap(({ draws, check }) => (draws?.ledger.length && !check?.fault ? [{ draws, check }] : []))
-    .sort((a, b) => eventsIn(b.draws.ledger) - eventsIn(a.draws.ledger));
+    .flatMap(({ draws, check }) => (draws?.tree.length && !check?.fault ? [{ draws, check }] : []))
+    .sort((a, b) => eventsIn(b.draws.tree) - eventsIn(a.draws.tree));
   if (donors.length === 0) return { draws: noDraws(plan) };
 
   // Shards must all keep to the fresh plan, or their parts would not fit together.
@@ -136,8 +136,8 @@ const evidentChange = (stepChange: Moments): Float64Array =>
   stepChange.mean.map((mean, cell) => Math.max(0, Math.abs(mean) - 2 * standardError(stepChange, cell)));
 
 /** More paths get a finer step. The old one still serves while doubling it shifts no mean by two new standard errors. */
-function stepStillServes({ plan, ledger }: Draws, fresh: Plan): boolean {
-  const { moments, stepChange } = totalOf(ledger);
+function stepStillServes({ plan, tree }: Draws, fresh: Plan): boolean {
+  const { moments, stepChange } = totalOf(tree);
   const [was, is] = [describePlan(plan, fresh.count), describePlan(fresh)];
   if (!stepChange || was.samples !== is.samples || was.estimator !== is.estimator || fresh.count < moments.count)
     return false;
@@ -170,29 +170,29 @@ export function sameData(a: object, b: object): boolean {
 }
 
 /** Whether more samples of the old plan would meet the fresh plan's target, with what its box and step cost. */
-function canMeet({ plan, ledger }: Draws, check: Check | undefined, fresh: Plan): boolean {
+function canMeet({ plan, tree }: Draws, check: Check | undefined, fresh: Plan): boolean {
   const { targetError = 0 } = fresh;
   const [was, is] = [describePlan(plan), describePlan(fresh)];
   if (was.estimator !== is.estimator || (was.step ?? 0) > (is.step ?? 0)) return false;
   const sameBox = sameData([was.bases, was.cutoff], [is.bases, is.cutoff]);
   if (!sameBox && was.cutoff && !check?.truncation?.every((error) => error <= targetError)) return false;
-  const needed = samplesNeeded(momentsOf(ledger), targetError);
-  const left = effortOf(plan, needed - samplesIn(ledger));
-  return left <= dearest * effortOf(fresh, fresh.count) && !isHopeless(needed, eventsIn(ledger) / samplesIn(ledger));
+  const needed = samplesNeeded(momentsOf(tree), targetError);
+  const left = effortOf(plan, needed - samplesIn(tree));
+  return left <= dearest * effortOf(fresh, fresh.count) && !isHopeless(needed, eventsIn(tree) / samplesIn(tree));
 }
 
 /** The samples up to the end of the last batch drawn, gaps included. */
-function extentOf({ plan, ledger }: Draws): number {
-  const { first = 0, samples = 0 } = ledger.at(-1) ?? {};
+function extentOf({ plan, tree }: Draws): number {
+  const { first = 0, samples = 0 } = tree.at(-1) ?? {};
   return first * plan.batchSize + samples;
 }
 
 /** Takes over the entries that a run to `goal` would draw itself. A short last batch is seldom one of them. */
 function adopt(plan: Plan, goal: number, old: Draws, { problem, shard }: Omit<Place, 'planIndex'>): Draws {
-  const [from, to] = shareOf({ plan, goal, ledger: [] }, problem, shard);
+  const [from, to] = shareOf({ plan, goal, tree: [] }, problem, shard);
   const fits = (entry: Entry): boolean =>
     entry.first >= from &&
     endOf(entry) <= to &&
     entry.samples === Math.min(entry.batches * plan.batchSize, goal - entry.first * plan.batchSize);
-  return { plan, goal, ledger: old.ledger.filter(fits), plannedBy: old.plannedBy };
+  return { plan, goal, tree: old.tree.filter(fits), plannedBy: old.plannedBy };
 }

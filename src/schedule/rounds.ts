@@ -5,7 +5,7 @@ import { worstStandardError, type Moments } from '../math/statistics/moments.js'
 import type { Settings } from '../model/settings.js';
 import { samplerOf } from '../solvers/methods.js';
 import type { Plan } from '../solvers/solver.js';
-import { eventsIn, momentsOf, type Ledger } from './reduction-tree.js';
+import { eventsIn, momentsOf, type ReductionTree } from './reduction-tree.js';
 
 /** A round aims this far past the estimated need, so that one more is seldom wanted. */
 const margin = 1.05;
@@ -27,13 +27,13 @@ export function samplesNeeded(moments: Moments, targetError: number): number {
 }
 
 /** The samples to have after the next round, or nothing if sampling is over. It depends on the samples alone. */
-export function nextGoal(plan: Plan, ledger: Ledger, { targetError: asked }: Settings): number | undefined {
+export function nextGoal(plan: Plan, tree: ReductionTree, { targetError: asked }: Settings): number | undefined {
   if (plan.targetError === undefined) return undefined;
-  const moments = momentsOf(ledger);
+  const moments = momentsOf(tree);
   const most = asked ? Infinity : Math.max(unasked.times * plan.count, unasked.work / (plan.sampleCost ?? 0));
   const needed = Math.min(samplesNeeded(moments, plan.targetError), most);
   if (!(needed > moments.count)) return undefined;
-  refuseHopeless(plan, needed, eventsIn(ledger) / moments.count);
+  refuseHopeless(plan, needed, eventsIn(tree) / moments.count);
   const goal = Math.min(margin * needed, fastestGrowth * moments.count, most);
   return Math.ceil(goal / plan.batchSize) * plan.batchSize;
 }

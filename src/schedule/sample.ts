@@ -150,10 +150,10 @@ async function drawRounds(context: Context, work: Work, signal: AbortSignal, fro
     for (;;) {
       context.warn(context.problem, draws);
       await drawRound(context, planIndex, draws, signal);
-      const goal = context.shard ? undefined : nextGoal(plan, draws.ledger, context.model.settings);
+      const goal = context.shard ? undefined : nextGoal(plan, draws.tree, context.model.settings);
       if (goal === undefined) break;
       draws.goal = goal;
-      draws.ledger = draws.ledger.filter((entry) => isFull(entry, plan.batchSize));
+      draws.tree = draws.tree.filter((entry) => isFull(entry, plan.batchSize));
     }
   }
 }
@@ -167,7 +167,7 @@ async function drawRound(context: Context, planIndex: number, draws: Draws, sign
     const began = performance.now();
     const tally = await executor.perform(job, { kind: 'sample', problem, planIndex, plan, span, keep }, signal);
     cutter.learn(span, performance.now() - began);
-    draws.ledger = enter(draws.ledger, { ...span, tally }, plan.batchSize);
+    draws.tree = enter(draws.tree, { ...span, tally }, plan.batchSize);
     onChange?.();
   }
   await inOrder({ more: () => cutter.more(), start }, slots, signal);

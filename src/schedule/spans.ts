@@ -34,10 +34,10 @@ export interface Cutter {
   learn(span: Span, duration: number): void;
 }
 
-export function createCutter({ plan, goal, ledger }: Draws, from: number, to: number, executor: Executor): Cutter {
+export function createCutter({ plan, goal, tree }: Draws, from: number, to: number, executor: Executor): Cutter {
   const { batchSize } = plan;
   const fullBatches = Math.floor(goal / batchSize);
-  const gaps = gapsIn(ledger, from, to);
+  const gaps = gapsIn(tree, from, to);
   let widest = 1;
   return {
     more: () => gaps.length > 0,

@@ -40,7 +40,7 @@ export function unwrap<T>(outcome: Outcome<T>): T {
   throw Object.assign(new Error(failure.message), failure.stack && { stack: failure.stack });
 }
 
-/** Draws a span of batches, and merges them as a ledger would. */
+/** Draws a span of batches, and merges them as a tree would. */
 export interface SampleTask {
   readonly kind: 'sample';
   readonly problem: number;

@@ -19,7 +19,7 @@ export async function mergeParts(files: readonly string[], options: MergeOptions
     expectProblems(file, work, model.problems.length);
     const output = save === undefined ? undefined : claimOutput(save, origin);
     for (const notice of notices) onLog?.(notice);
-    const isWhole = work.every(({ draws }) => draws.every(({ ledger, goal }) => samplesIn(ledger) === goal));
+    const isWhole = work.every(({ draws }) => draws.every(({ tree, goal }) => samplesIn(tree) === goal));
     const lack = isWhole ? 'miss the target error' : 'lack some samples';
     let drawing = false;
     const executor: Executor = {

@@ -89,7 +89,7 @@ async function readAttempts(file: string, origin: Origin, model: Model, shard?: 
 }
 
 function holdsMore(other: Attempt, present: Attempt): boolean {
-  const effort = (draws?: Draws): number => (draws ? effortOf(draws.plan, samplesIn(draws.ledger)) : 0);
+  const effort = (draws?: Draws): number => (draws ? effortOf(draws.plan, samplesIn(draws.tree)) : 0);
   return other.work.some(({ draws }, problem) =>
     draws.some((each, plan) => effort(each) > effort(present.work[problem].draws[plan])),
   );

@@ -6,9 +6,16 @@ const fieldsOf = (value: unknown): Fields => (typeof value === 'object' && value
 const below = (maps: readonly unknown[], key: string): Fields[] =>
   maps.flatMap((map) => fieldsOf(map)[key]).map(fieldsOf);
 
-/** Version 1 told plans apart by their `estimator`, and had one way to sample for each. A second plan was the check. */
-function tagPlans(content: unknown): void {
+/**
+ * Version 1 told plans apart by their `estimator`, and had one way to sample for each. A second plan was the check, and
+ * a reduction tree was called a ledger.
+ */
+function fromVersion1(content: unknown): void {
   const work = below([content, ...below([content], 'attempts')], 'work');
+  for (const draws of below(work, 'draws')) {
+    draws.tree = draws.ledger;
+    delete draws.ledger;
+  }
   const lists = [
     ...work.map((each) => below([each], 'draws')),
     ...below([content], 'findings').map((each) => below([each], 'samplings')),
@@ -26,7 +33,7 @@ function tagPlans(content: unknown): void {
 }
 
 /** Entry i takes a file's content from version i + 1 to the next, in place. */
-const migrations = [tagPlans];
+const migrations = [fromVersion1];
 
 /** Every release reads all earlier versions. Add a migration whenever an older release would misread a new file. */
 export const formatVersion = migrations.length + 1;

@@ -76,8 +76,8 @@ function addPart(problems: readonly ByRelease[], part: Part, file: string): void
     if (check?.fault) continue;
     for (const [planIndex, added] of draws.entries()) {
       const share = shareOf(work.draws[planIndex], problem, part.shard);
-      const batches = added.ledger.reduce((sum, entry) => sum + entry.batches, 0);
-      if (gapsIn(added.ledger, ...share).length > 0 || batches !== share[1] - share[0]) {
+      const batches = added.tree.reduce((sum, entry) => sum + entry.batches, 0);
+      if (gapsIn(added.tree, ...share).length > 0 || batches !== share[1] - share[0]) {
         throw damaged(file, 'it does not hold the batches of its part');
       }
       addBatches(work.draws[planIndex], added);
@@ -85,13 +85,13 @@ function addPart(problems: readonly ByRelease[], part: Part, file: string): void
   }
 }
 
-function addBatches(draws: Draws, { ledger }: Draws): void {
-  for (const entry of ledger) draws.ledger = enter(draws.ledger, entry, draws.plan.batchSize);
+function addBatches(draws: Draws, { tree }: Draws): void {
+  for (const entry of tree) draws.tree = enter(draws.tree, entry, draws.plan.batchSize);
 }
 
 /** The plans with the most work behind them, with all batches that fit them. It is `whole` if all do. */
 function joinReleases(releases: ByRelease): { work: Work; whole: boolean } {
-  const effort = ({ draws }: Work): number => (draws[0] ? effortOf(draws[0].plan, samplesIn(draws[0].ledger)) : 0);
+  const effort = ({ draws }: Work): number => (draws[0] ? effortOf(draws[0].plan, samplesIn(draws[0].tree)) : 0);
   // The names break a tie, so that the order of the files does not.
   const [work, ...others] = [...releases]
     .sort(([nameA = '', a], [nameB = '', b]) => effort(b) - effort(a) || (nameA < nameB ? -1 : 1))

@@ -189,7 +189,7 @@ export const spanShape: Shape<Span> = { first: whole, batches: counting, samples
 const draws = record<Draws>({
   plan,
   goal: z.number().min(1),
-  ledger: z.array(record<Entry>({ ...spanShape, tally })),
+  tree: z.array(record<Entry>({ ...spanShape, tally })),
   plannedBy: z.string().optional(),
 });
 

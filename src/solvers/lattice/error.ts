@@ -1,6 +1,5 @@
 import { largest } from '../../math/statistics/max-norm.js';
 import { roundingOf, sixthDifference, type Lattice } from './lattice.js';
-import type { Solved } from './level.js';
 
 /** The levels that an estimate needs, and by the number of variables those that it wants. */
 export const fewestLevels = 3;
@@ -32,7 +31,7 @@ const slightRounding = 1e-9;
  * the magnitudes. Cells come in groups of one observable and time, which converge at one rate.
  */
 export function truncationOf(
-  levels: readonly Solved[],
+  levels: readonly { readonly lattice: Lattice; readonly values: Float64Array; readonly edgeErrors: Float64Array }[],
   group: number,
   magnitudes: Float64Array,
   hidden: number,

@@ -12,7 +12,7 @@ const path = scratch();
 
 const runWith = (options) => run(arrivals, { workers: 1, ...options });
 const held = (file) =>
-  readSaved('checkpoint', file).attempts.map(({ work }) => samplesIn(work[0].draws[0]?.ledger ?? []));
+  readSaved('checkpoint', file).attempts.map(({ work }) => samplesIn(work[0].draws[0]?.tree ?? []));
 
 /** Node's arguments for a run in a process of its own. */
 const inProcess = (options) => [
@@ -26,7 +26,7 @@ const inProcess = (options) => [
 /** Adds a million to the events in a checkpoint, so that a result shows whether its batches were used. */
 function mark(file) {
   const saved = readSaved('checkpoint', file);
-  saved.attempts[0].work[0].draws[0].ledger[0].tally.events += 1e6;
+  saved.attempts[0].work[0].draws[0].tree[0].tally.events += 1e6;
   claim('checkpoint', file).write(saved);
 }
 const marked = (result) => bytes({ ...result, events: result.events + 1e6 });

@@ -14,7 +14,7 @@ function age(kind, file, changePlan = {}) {
   const saved = readSaved(kind, file);
   const [work] = saved.work ?? saved.attempts[0].work;
   Object.assign(work.draws[0].plan, { eventsPerSample: 77, sampleCost: undefined }, changePlan);
-  work.draws[0].ledger[0].tally.events += mark;
+  work.draws[0].tree[0].tally.events += mark;
   work.check.reference.fill(-1);
   claim(kind, file).write({ ...saved, engine: '0.0.1' });
   return file;
