@@ -49,6 +49,7 @@ function describeChoices(choices: Choices): string {
     amount(replicas, 'replica'),
     amount(walkers, 'walker'),
     amount(slices, 'slice'),
+    replicas === undefined ? '' : describeShare(choices),
     bases && describeBases(bases),
     cutoff && `box ${perSpecies(cutoff, ' × ')}`,
     rescaling?.some((ratio) => ratio !== 1) ? `rescaling ${perSpecies(rescaling, ', ')}` : '',
@@ -56,6 +57,11 @@ function describeChoices(choices: Choices): string {
       `lattice of ${lattice.map(({ variable, from, to, points }) => `${points} points for ${variable} from ${short(from, 3)} to ${short(to, 3)}`).join(', ')}`,
     step === undefined ? '' : `step ${short(step, 3)}`,
   ]);
+}
+
+function describeShare({ sampledShare: share }: Choices): string | undefined {
+  if (share === undefined) return undefined;
+  return share === 1 ? 'every jump sampled' : `${short(100 * share, 2)}% of the jumping weight sampled`;
 }
 
 function describeBases(bases: readonly BasisChoice[]): string {

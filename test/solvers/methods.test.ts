@@ -44,3 +44,10 @@ test('the rows of a solved network have no sampling error', async () => {
   const [row] = (await solve(arrivals, { workers: 1 })).rows;
   expect(Object.keys(row)).toEqual(['time', 'observable', 'at', 'mean', 'truncation', 'lostProbability']);
 });
+
+test('every sampled result states its sampled share', async () => {
+  const shareOf = async (scenario, options) =>
+    (await run(scenario, { workers: 1, check: 'none', ...options })).choices[0].sampledShare;
+  expect(await shareOf(arrivals, { samples: 10 })).toBe(1);
+  expect(await shareOf(ornsteinUhlenbeck, { estimator: 'direct', samples: 10 })).toBe(1);
+});

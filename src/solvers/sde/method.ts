@@ -19,6 +19,11 @@ export const direct: Sampler<'direct', LangevinProblem, DirectPlan> = {
   plan: (problem, settings, pilot) => planDirect(problem, settings, pilot),
   sample: (problem, { quantiles, histogram }, plan, { size, stream }) =>
     drawPaths(problem, plan, size, createStream(stream), Boolean(quantiles ?? histogram)).tally,
-  describe: ({ step, antithetic }, count) => ({ estimator: 'direct', samples: antithetic ? 2 * count : count, step }),
+  describe: ({ step, antithetic }, count) => ({
+    estimator: 'direct',
+    samples: antithetic ? 2 * count : count,
+    step,
+    sampledShare: 1,
+  }),
   assess: assessPaths,
 };

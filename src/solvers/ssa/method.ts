@@ -37,6 +37,6 @@ export function networkSampler<const Name extends string>(own: Own<Name>): Netwo
       return { events: sampling.ended.events, ...sampling.finish() };
     },
 
-    describe: ({ method }, samples) => ({ estimator: 'plain', method, samples }),
+    describe: ({ method }, samples) => ({ estimator: 'plain', method, samples, sampledShare: 1 }),
   };
 }
