@@ -3,7 +3,7 @@ import type { StreamKey } from '../../math/random/stream.js';
 import type { LangevinProblem } from '../../model/problem.js';
 import type { Settings } from '../../model/settings.js';
 import { conclude } from '../conclude.js';
-import { solveOnLattice } from '../lattice/method.js';
+import { lattice, solveOnLattice } from '../lattice/method.js';
 import { mostLatticeVariables } from '../lattice/solver.js';
 import type { Method } from '../method.js';
 import { unsupportedBy, askedSampler, openSamplers, asksForLattice } from '../methods.js';
@@ -31,13 +31,11 @@ export const langevinEngine: Engine<LangevinProblem> = {
   },
 
   solve(problem, settings, keep, pilot) {
-    const onLattice = (patient: boolean): Check => {
-      const check = solveOnLattice(problem, settings, keep, patient);
-      return check.fault ? check : { ...check, independent: checkByPaths(problem, settings, pilot) };
-    };
+    const withPaths = (check: Check): Check =>
+      check.fault ? check : { ...check, independent: checkByPaths(problem, settings, pilot) };
     const checked = (check: Check): Check =>
       check.fault ? check : { ...check, independent: checkSeries(problem, settings, keep, pilot) };
-    if (asksForLattice(settings)) return onLattice(settings.targetError !== undefined);
+    if (asksForLattice(settings)) return withPaths(lattice.solve(problem, settings, keep));
     if (givesAny(settings, series)) return checked(series.solve(problem, settings, keep));
 
     const ruledOut = unsupportedBy(series, problem, {});
@@ -49,12 +47,12 @@ export const langevinEngine: Engine<LangevinProblem> = {
     }
     const why = 'declined' in answer ? answer.declined : "the dual's series converges to another value";
     const note = `Solved on a lattice, since ${why}.`;
-    const solved = onLattice(false);
+    const solved = withPaths(solveOnLattice(problem, settings, keep, false));
     if (!solved.fault) return noting(solved, note);
     // Where no lattice serves soon, a dear series may still answer, and so may a doubtful one that paths confirm.
     const searched = ruledOut || !('declined' in answer) ? undefined : seriesAtAnyCost(problem, settings, keep);
     if (searched) return checked(searched);
-    const last = settings.targetError === undefined ? solved : onLattice(true);
+    const last = settings.targetError === undefined ? solved : withPaths(lattice.solve(problem, settings, keep));
     return last.fault ? { fault: `${last.fault} Nor does the dual serve, since ${why}.` } : noting(last, note);
   },
 
